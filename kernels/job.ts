@@ -1,6 +1,15 @@
 /** What a handler hands to the device pool, and what comes back. */
 
+/** The CPU copies it for each plan, unless it lies in shared memory. Then it must never change. */
 export type Table = Int32Array | Uint8Array | Float32Array;
+
+/** A zeroed array that the CPU's kernels and worker threads read in place. */
+export function sharedArray<T>(
+  type: { new (buffer: ArrayBufferLike): T; readonly BYTES_PER_ELEMENT: number },
+  length: number,
+): T {
+  return new type(new SharedArrayBuffer(length * type.BYTES_PER_ELEMENT));
+}
 
 export interface Pitch {
   readonly rows: number;

@@ -11,7 +11,7 @@ namespace {
 
 // A launch, with the references that keep its buffers alive.
 struct Pending : Launch {
-  Napi::ObjectReference buffers;
+  Napi::ObjectReference plan, buffers;
   Napi::FunctionReference done;
 };
 
@@ -60,6 +60,7 @@ class Threads : public Napi::ObjectWrap<Threads> {
     readLaunch(info[0], info[1], *launch);
     launch->slice = std::max<size_t>(1, readCount(info[2], 0x7fffffff));
     launch->background = info[4].ToBoolean();
+    launch->plan = Napi::Persistent(info[0].As<Napi::Object>());
     launch->buffers = Napi::Persistent(info[1].As<Napi::Object>());
     launch->done = Napi::Persistent(info[3].As<Napi::Function>());
     if (pending_++ == 0) finished_.Ref(info.Env());

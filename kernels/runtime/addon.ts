@@ -115,7 +115,7 @@ export class PreparedPlans {
       const extents = Object.keys(plan.outputs).map((port) => [port, extentOf(plan, port)]);
       prepared = addon().prepare(this.#isa, { ...plan, outputs: Object.fromEntries(extents) });
       const bytes = Object.values(plan.tables).reduce((sum, table) => sum + table.byteLength, 1);
-      this.#cache.set(plan.key, prepared, { size: Math.min(bytes, 32 << 20) });
+      this.#cache.set(plan.key, prepared, { size: Math.min(bytes, 16 << 20) });
     }
     return prepared;
   }

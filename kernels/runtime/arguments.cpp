@@ -1,7 +1,6 @@
 #include "runtime/arguments.h"
 
 #include <cmath>
-#include <cstring>
 
 #include "runtime/isa.h"
 
@@ -25,22 +24,27 @@ void forEachEntry(Napi::Value value, Visit visit) {
 }
 
 template <class T>
-std::vector<T> copyTable(Napi::Value value) {
+Settings::Table tableOf(Napi::Value value) {
   const auto bytes = readBytes(value);
-  std::vector<T> table(bytes.size() / sizeof(T));
-  if (!table.empty()) std::memcpy(table.data(), bytes.data(), bytes.size());
-  return table;
+  const std::span<const T> values(reinterpret_cast<const T*>(bytes.data()),
+                                  bytes.size() / sizeof(T));
+  // Shared memory can be neither detached nor shrunk.
+  napi_value buffer = nullptr;
+  napi_get_typedarray_info(value.Env(), value, nullptr, nullptr, nullptr, &buffer, nullptr);
+  if (!Napi::Value(value.Env(), buffer).IsArrayBuffer()) return {values, nullptr};
+  const auto copy = std::make_shared<const std::vector<T>>(values.begin(), values.end());
+  return {std::span(*copy), copy};
 }
 
 Settings::Table readTable(Napi::Value value) {
   require(value.IsTypedArray(), "a table is not a typed array");
   switch (value.As<Napi::TypedArray>().TypedArrayType()) {
     case napi_int32_array:
-      return copyTable<int32_t>(value);
+      return tableOf<int32_t>(value);
     case napi_uint8_array:
-      return copyTable<uint8_t>(value);
+      return tableOf<uint8_t>(value);
     case napi_float32_array:
-      return copyTable<float>(value);
+      return tableOf<float>(value);
     default:
       refuse("a table is not of int32, uint8 or float32");
   }
@@ -83,13 +87,18 @@ Napi::Value wrapPlan(Napi::Value isa, Napi::Value value) {
   const KernelFactory factory =
       findKernel(isa.ToString().Utf8Value(), plan.Get("kernel").ToString().Utf8Value());
 
+  // It keeps the tables that are read in place alive, and a launch keeps it alive.
+  Napi::Object holder = Napi::Object::New(value.Env());
   Settings settings;
   forEachEntry(plan.Get("settings"), [&](const std::string& name, Napi::Value number) {
     settings.set(name, number.As<Napi::Number>().DoubleValue());
   });
   forEachEntry(plan.Get("tables"), [&](const std::string& name, Napi::Value table) {
-    settings.set(name, readTable(table));
+    const Settings::Table read = readTable(table);
+    if (!read.copy) holder.DefineProperty(Napi::PropertyDescriptor::Value("table " + name, table));
+    settings.set(name, read);
   });
+  settings.nameTables(plan.Get("tablesId").ToString().Utf8Value());
   std::vector<Prepared::NamedPort> ports;
   for (const char* side : {"inputs", "outputs"}) {
     forEachEntry(plan.Get(side), [&](const std::string& name, Napi::Value bytes) {
@@ -97,17 +106,22 @@ Napi::Value wrapPlan(Napi::Value isa, Napi::Value value) {
     });
   }
 
-  auto prepared = std::make_shared<Prepared>(factory, std::move(settings), std::move(ports));
-  auto external = Napi::External<Handle>::New(value.Env(), new Handle(std::move(prepared)),
-                                              [](Napi::Env, Handle* handle) { delete handle; });
-  external.TypeTag(&kPreparedTag);
-  return external;
+  auto handle = std::make_unique<Handle>(
+      std::make_shared<Prepared>(factory, std::move(settings), std::move(ports)));
+  const auto free = [](napi_env, void* data, void*) { delete static_cast<Handle*>(data); };
+  require(napi_wrap(value.Env(), holder, handle.get(), free, nullptr, nullptr) == napi_ok,
+          "the plan cannot be held");
+  handle.release();
+  holder.TypeTag(&kPreparedTag);
+  return holder;
 }
 
 static Handle& readHandle(Napi::Value value) {
-  require(value.IsExternal() && value.As<Napi::External<Handle>>().CheckTypeTag(&kPreparedTag),
+  void* handle = nullptr;
+  require(value.IsObject() && value.As<Napi::Object>().CheckTypeTag(&kPreparedTag) &&
+              napi_unwrap(value.Env(), value, &handle) == napi_ok,
           "not a prepared plan");
-  return *value.As<Napi::External<Handle>>().Data();
+  return *static_cast<Handle*>(handle);
 }
 
 void releasePlan(Napi::Value prepared) { readHandle(prepared).reset(); }

@@ -1,6 +1,7 @@
 #include "runtime/kernel.h"
 
 #include <cmath>
+#include <mutex>
 #include <stdexcept>
 
 namespace softbit {
@@ -14,9 +15,24 @@ template <class T, class Tables>
 std::span<const T> findTable(const Tables& tables, const char* name) {
   const auto found = tables.find(name);
   if (found == tables.end()) refuseEntry(name, "missing");
-  const auto* table = std::get_if<std::vector<T>>(&found->second);
+  const auto* table = std::get_if<std::span<const T>>(&found->second.values);
   if (!table) refuseEntry(name, "of the wrong type");
   return *table;
+}
+
+struct Derivation {
+  std::mutex making;
+  std::shared_ptr<const void> result;
+};
+
+std::shared_ptr<Derivation> derivationOf(const std::string& key) {
+  static std::mutex mutex;
+  static std::map<std::string, std::weak_ptr<Derivation>> live;
+  const std::lock_guard lock(mutex);
+  std::erase_if(live, [](const auto& entry) { return entry.second.expired(); });
+  auto derivation = live[key].lock();
+  if (!derivation) live[key] = derivation = std::make_shared<Derivation>();
+  return derivation;
 }
 
 }  // namespace
@@ -71,6 +87,20 @@ std::span<const int32_t> Settings::integers(const char* name, int least, int mos
     if (value < least || value > most) refuseEntry(name, "out of range");
   }
   return table;
+}
+
+std::shared_ptr<const void> Settings::derive(Maker maker, const void* context) const {
+  // The places count too, so that no plan can pass other tables off under a known name.
+  std::string key = tablesId_ + ' ' + std::to_string(reinterpret_cast<uintptr_t>(maker));
+  for (const auto& [name, table] : tables_) {
+    const auto bytes = std::visit([](auto values) { return std::as_bytes(values); }, table.values);
+    key += ' ' + name + ' ' + std::to_string(reinterpret_cast<uintptr_t>(bytes.data())) + ' ' +
+           std::to_string(bytes.size());
+  }
+  const auto derivation = derivationOf(key);
+  const std::lock_guard lock(derivation->making);
+  if (!derivation->result) derivation->result = maker(context);
+  return {derivation, derivation->result.get()};
 }
 
 std::span<const uint8_t> Settings::bytes(const char* name) const {

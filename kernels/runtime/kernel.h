@@ -26,10 +26,15 @@ inline void require(bool condition, const char* what) {
 // The settings and tables of a plan. Every getter throws when the entry is absent or out of range.
 class Settings {
  public:
-  using Table = std::variant<std::vector<int32_t>, std::vector<uint8_t>, std::vector<float>>;
+  struct Table {
+    std::variant<std::span<const int32_t>, std::span<const uint8_t>, std::span<const float>> values;
+    // Null for a table in shared memory, which is read where it lies.
+    std::shared_ptr<const void> copy;
+  };
 
   void set(const std::string& name, double value);
   void set(const std::string& name, Table table);
+  void nameTables(std::string id) { tablesId_ = std::move(id); }
 
   bool has(const char* name) const;
   int integer(const char* name, int least, int most) const;
@@ -40,7 +45,22 @@ class Settings {
   std::span<const uint8_t> bytes(const char* name) const;
   std::span<const float> reals(const char* name) const;
 
+  // What `make` derives from the tables alone, such as a checked graph. It runs once for all live
+  // plans on the same tables in shared memory, so each of their other settings costs nothing.
+  template <class Make>
+  auto derived(const Make& make) const {
+    using Derived = const decltype(make());
+    const auto call = [](const void* make) -> std::shared_ptr<const void> {
+      return std::make_shared<Derived>((*static_cast<const Make*>(make))());
+    };
+    return std::static_pointer_cast<Derived>(derive(call, &make));
+  }
+
  private:
+  using Maker = std::shared_ptr<const void> (*)(const void*);
+  std::shared_ptr<const void> derive(Maker maker, const void* context) const;
+
+  std::string tablesId_;
   std::map<std::string, double, std::less<>> numbers_;
   std::map<std::string, Table, std::less<>> tables_;
 };
