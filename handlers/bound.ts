@@ -143,10 +143,15 @@ export class BoundOperation {
         const target = targetOf(field, spec, array, common);
         const packed = spec.kind === "bits" && target === "bytes";
         const isFlat = field === this.#first && array.shape.length === 1;
+        const { utterances } = array;
+        const widthless = utterances && array.shape[1] === 0;
+        const came = widthless
+          ? [0, allowedLengths(fixed, spec.shape.at(-1) as string)[0] ?? 0]
+          : array.shape;
         const shape = matcher.match({
           field,
           declared: spec.shape,
-          shape: (isFlat && this.#configured.shapeOfFlat?.(array.shape[0], warn)) || array.shape,
+          shape: (isFlat && this.#configured.shapeOfFlat?.(array.shape[0], warn)) || came,
           packed,
           shared: spec.sharedAlong !== undefined,
         });
@@ -154,13 +159,13 @@ export class BoundOperation {
         const converted = pending instanceof Promise ? await pending : pending;
         checkElements(
           field,
-          { dtype: array.dtype, shape, data: array.data },
+          { dtype: array.dtype, shape, data: array.data, utterances },
           target,
           converted,
           warn,
         );
         const { dtype, data, largest } = converted;
-        inputs[field] = { dtype, data, shape, repeat: 1, largest };
+        inputs[field] = { dtype, data, shape, repeat: 1, largest, utterances };
       } catch (error) {
         if (!(error instanceof InputError && sent instanceof Uint8Array)) throw error;
         const frames = allowedLengths(fixed, spec.shape[spec.shape.length - 1]);

@@ -16,10 +16,11 @@ import type { InputSpec } from "./operation.ts";
 import { isRadioDtype, type RadioDtype, radioArray } from "./radio-dtypes.ts";
 import { doubtRawDtype } from "./raw-dtype.ts";
 import { reshape } from "./shapes.ts";
+import { nameOf, type Stacked } from "./utterances.ts";
 import { counted } from "./wording.ts";
 
 /** An array, or raw bytes that the `dtype` and `shape` fields describe. */
-export type Sent = NdArray | Uint8Array;
+export type Sent = Stacked | Uint8Array;
 
 type Warn = (message: string) => void;
 
@@ -37,7 +38,7 @@ export function describeInput(
   common: CommonFields,
   shape: readonly number[] | undefined,
   warn: Warn,
-): NdArray {
+): Stacked {
   if (sent instanceof Uint8Array) {
     const dtype = rawDtype(spec, common);
     if (isRadioDtype(dtype)) {
@@ -106,10 +107,20 @@ const ALLOWED: Record<Target, string> = {
   complex: "It must be finite, and within the range of float32.",
 };
 
+function placeOf(index: number, { shape, utterances = [] }: Stacked): string {
+  const axes = unravel(index, shape);
+  for (const [at, utterance] of utterances.entries()) {
+    if (axes[0] < utterance.frames) return ` at ${formatShape(axes)} of ${nameOf(utterance, at)}`;
+    axes[0] -= utterance.frames;
+  }
+  if (shape.length === 0) return "";
+  return ` at index ${index}${shape.length > 1 ? `, which is ${formatShape(axes)}` : ""}`;
+}
+
 /** Acts on what the conversion found. */
 export function checkElements(
   field: string,
-  array: NdArray,
+  array: Stacked,
   target: Target,
   { firstInvalid, onlyBits }: Converted,
   warn: Warn,
@@ -119,9 +130,7 @@ export function checkElements(
     const data = array.data.subarray(firstInvalid * size, (firstInvalid + 1) * size);
     const [re, im] = Array.from(elementsOf({ ...array, data }));
     const value = im === undefined ? re : `(${re}, ${im})`;
-    const axes = formatShape(unravel(firstInvalid, array.shape));
-    const place = ` at index ${firstInvalid}${array.shape.length > 1 ? `, which is ${axes}` : ""}`;
-    refuse(field, `${field} is ${value}${array.shape.length > 0 ? place : ""}. ${ALLOWED[target]}`);
+    refuse(field, `${field} is ${value}${placeOf(firstInvalid, array)}. ${ALLOWED[target]}`);
   }
   if (onlyBits && (target === "llr" || target === "offset-binary")) {
     warn(`${field} holds only 0 and 1, which look like bits. As LLRs, send 1 - 2 * bit.`);

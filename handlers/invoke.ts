@@ -1,13 +1,14 @@
 /** Calls an operation in process, with the checks that a request gets. */
-import { type NdArray, ndArray } from "../kernels/arrays/ndarray.ts";
+import { ndArray } from "../kernels/arrays/ndarray.ts";
 import type { Submit } from "../kernels/job.ts";
 import { type Answer, assetSpecs, BoundOperation } from "./bound.ts";
 import type { AssetSource, Operation } from "./operation.ts";
 import { ScalarChecker } from "./parameters.ts";
 import type { StateText } from "./state-text.ts";
+import type { Stacked } from "./utterances.ts";
 
 export type Invoker = (
-  inputs: Readonly<Record<string, NdArray | ArrayBufferView>>,
+  inputs: Readonly<Record<string, Stacked | ArrayBufferView>>,
   submit: Submit,
   state?: StateText,
 ) => Promise<Answer>;
@@ -31,7 +32,7 @@ export async function prepare(
   }
   const bound = await BoundOperation.bind(operation, scalars, assets);
   return (arrays, submit, state) => {
-    const inputs = new Map<string, NdArray>();
+    const inputs = new Map<string, Stacked>();
     for (const [name, array] of Object.entries(arrays)) {
       inputs.set(name, ArrayBuffer.isView(array) ? ndArray(array) : array);
     }

@@ -4,6 +4,7 @@
 import type { z } from "zod";
 import type { Submit } from "../kernels/job.ts";
 import type { StateText } from "./state-text.ts";
+import type { Utterance } from "./utterances.ts";
 
 /** Axis names. A leading "..." is the batch, which comes back unchanged. */
 export type Shape = readonly string[];
@@ -43,6 +44,12 @@ export interface InputSpec {
    * serves all that lies along the rest, as one channel does many vectors.
    */
   readonly sharedAlong?: Shape;
+  /**
+   * It may also come as matrices of different lengths, in a list or an archive. It then arrives as
+   * one matrix, with its `utterances`. If they hold no frame, a last axis that the settings leave free
+   * has no length, so name that in `mayBeEmpty`.
+   */
+  readonly utterances?: boolean;
 }
 
 /** An input after its checks: row-major, little-endian and aligned. */
@@ -54,12 +61,30 @@ export interface Input {
   readonly repeat: number;
   /** The largest element of a `whole` input that is not empty. */
   readonly largest?: number | undefined;
+  /** Of an input that came as a list or an archive. See `utterancesOf`. */
+  readonly utterances?: readonly Utterance[] | undefined;
+}
+
+/** A field of a record. The arrays are flat. */
+export interface RecordField {
+  readonly type: "integer" | "number" | "boolean" | "string" | "int32" | "float32" | "records";
+  readonly description: string;
+  /** Those of nested records. */
+  readonly fields?: Readonly<Record<string, RecordField>>;
+}
+
+export type RecordValue = number | boolean | StateText | Int32Array | Float32Array | readonly Row[];
+
+/** A record. A field that is undefined is left out. */
+export interface Row {
+  readonly [field: string]: RecordValue | undefined;
 }
 
 export interface OutputSpec {
   /**
    * `bits` is `uint8`, and its last axis shrinks to bytes under `packed`. `state` is a string.
-   * `samples` is `complex64`, or `float32` if the first input is real.
+   * `samples` is `complex64`, or `float32` if the first input is real. `records` is a list of
+   * objects with these `fields`.
    */
   readonly dtype:
     | "bits"
@@ -71,7 +96,9 @@ export interface OutputSpec {
     | "float64"
     | "complex64"
     | "samples"
-    | "state";
+    | "state"
+    | "records";
+  readonly fields?: Readonly<Record<string, RecordField>>;
   readonly shape: Shape;
   /** A shared input, whose leading axes this output has in place of the batch. */
   readonly batchOf?: string;
@@ -83,7 +110,7 @@ export interface OutputSpec {
 }
 
 /** An output's elements, row-major; a number for a scalar; `StateText` for a `state`. */
-export type Output = ArrayBufferView | number | string;
+export type Output = ArrayBufferView | number | string | readonly Row[];
 
 /** A large read-only input, parsed once and cached under the hash of its bytes. */
 export interface AssetSpec<T> {

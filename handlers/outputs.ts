@@ -7,7 +7,7 @@ import {
   product,
 } from "../kernels/arrays/ndarray.ts";
 import { refuse } from "./errors.ts";
-import type { Output, OutputSpec } from "./operation.ts";
+import type { Output, OutputSpec, Row } from "./operation.ts";
 import { BATCH, packedLength } from "./shapes.ts";
 
 /** A long `state`, as the bytes of its text. */
@@ -15,8 +15,16 @@ export interface LongText {
   readonly text: Uint8Array;
 }
 
-/** An array, or the text of a `state`. */
-export type TypedOutput = NdArray | string | LongText;
+export interface Records {
+  readonly rows: readonly Row[];
+}
+
+/** An array, the text of a `state`, or records. */
+export type TypedOutput = NdArray | string | LongText | Records;
+
+export function isRecords(output: TypedOutput): output is Records {
+  return typeof output === "object" && "rows" in output;
+}
 
 export function isLongText(output: TypedOutput): output is LongText {
   return typeof output === "object" && "text" in output;
@@ -34,7 +42,7 @@ export interface Extent {
 
 export function outputDtype({ dtype }: OutputSpec, complex = true): Dtype {
   if (dtype === "samples") return complex ? "complex64" : "float32";
-  return dtype === "bits" || dtype === "state" ? "uint8" : dtype;
+  return dtype === "bits" || dtype === "state" || dtype === "records" ? "uint8" : dtype;
 }
 
 /** An axis whose length is not known yet is NaN. */
@@ -80,7 +88,8 @@ export function typeOutput(
 ): TypedOutput {
   if (spec.dtype === "state" && typeof output === "string") return output;
   if (spec.dtype === "state" && output instanceof Uint8Array) return { text: output };
-  if (spec.dtype === "state" || typeof output === "string" || output === undefined) {
+  if (spec.dtype === "records" && Array.isArray(output)) return { rows: output };
+  if (spec.dtype === "state" || !(typeof output === "number" || ArrayBuffer.isView(output))) {
     throw new Error(`The output ${name} is not the declared ${spec.dtype}`);
   }
   const dtype = outputDtype(spec, extent.complex);
@@ -93,8 +102,8 @@ export function typeOutput(
 }
 
 export function countFailed(ok: Output | undefined): number {
-  if (ok === undefined || typeof ok === "string") return 0;
   if (typeof ok === "number") return ok ? 0 : 1;
+  if (!ArrayBuffer.isView(ok)) return 0;
   const flags = bytesOf(ok);
   let failed = 0;
   for (let at = flags.indexOf(0); at >= 0; at = flags.indexOf(0, at + 1)) failed++;

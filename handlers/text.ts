@@ -50,3 +50,10 @@ export function decodeText(bytes: Uint8Array, field: string): string {
     return refuse(field, `${field} starts as ${name} text, but the rest is not. Save it as UTF-8.`);
   }
 }
+
+/** For a parser that reads bytes: the same text with no mark, and with ASCII as single bytes. */
+export function asciiCompatible(bytes: Uint8Array, field: string): Uint8Array {
+  const encoding = detectEncoding(bytes);
+  if (encoding === "utf-8") return bytes.subarray(3);
+  return encoding ? Buffer.from(decodeText(bytes, field)) : bytes;
+}

@@ -57,8 +57,14 @@ function takesSamples({ inputs }: Operation): boolean {
 export function schemasOf(operation: Operation): Record<string, SchemaObject> {
   const inputs = mapValues(operation.inputs, inputSchema);
   const assets = mapValues(operation.assets ?? {}, assetSchema);
+  const several = Object.values(operation.inputs).some(({ utterances }) => utterances);
+  const states: SchemaObject = {
+    anyOf: [TEXT, { type: "array", items: { type: ["string", "null"] } }],
+  };
   const rest = {
-    ...(operation.state && { state: { ...TEXT, description: operation.state } }),
+    ...(operation.state && {
+      state: { ...(several ? states : TEXT), description: operation.state },
+    }),
     ...(takesSamples(operation) && {
       metadata: {
         ...TEXT,

@@ -1,7 +1,7 @@
 /** The JSON Schemas that all operations share, and the way from a declaration to its own. */
 import type { ReferenceObject, SchemaObject } from "openapi3-ts/oas31";
 import { z } from "zod";
-import type { AssetSpec, InputSpec, OutputSpec } from "../handlers/operation.ts";
+import type { AssetSpec, InputSpec, OutputSpec, RecordField } from "../handlers/operation.ts";
 import { outputDtype } from "../handlers/outputs.ts";
 import { RADIO_DTYPES } from "../handlers/radio-dtypes.ts";
 import { DTYPES, formatShape } from "../kernels/arrays/ndarray.ts";
@@ -80,7 +80,7 @@ export function fromZod(schema: z.ZodType): SchemaObject {
 function arraySchema(
   elements: string | string[],
   dtype: string,
-  { shape, description }: InputSpec | OutputSpec,
+  { shape, description }: Pick<InputSpec, "shape" | "description">,
 ): SchemaObject {
   return {
     description: `${dtype}${shape.length > 0 ? ` ${formatShape(shape)}` : ""}. ${description}`,
@@ -95,14 +95,32 @@ export function inputSchema(spec: InputSpec): SchemaObject {
   if (spec.kind === "samples") {
     return arraySchema(["ComplexNumbers", "Numbers", "File"], "complex64", spec);
   }
+  if (spec.utterances) {
+    const { anyOf = [], ...array } = arraySchema(["Numbers", "File"], "float32", spec);
+    const list: SchemaObject = { type: "array", items: reference("Base64Array") };
+    return { ...array, anyOf: [...anyOf, list], "x-utterances": true };
+  }
   const forms = spec.kind.endsWith("complex") ? ["ComplexNumbers", "Numbers"] : "Numbers";
   return arraySchema(forms, spec.kind === "complex" ? "complex64" : "float32", spec);
+}
+
+function fieldSchema({ type, description, fields = {} }: RecordField): SchemaObject {
+  if (type === "int32" || type === "float32") {
+    return arraySchema(type === "int32" ? "Integers" : "Numbers", type, {
+      shape: ["length"],
+      description,
+    });
+  }
+  if (type !== "records") return { type, description };
+  const members = Object.entries(fields).map(([name, field]) => [name, fieldSchema(field)]);
+  return { type: "array", description, items: objectOf(Object.fromEntries(members), []) };
 }
 
 export function outputSchema(spec: OutputSpec): SchemaObject {
   const note = spec.optional ? " Given only when outputs names it." : "";
   const description = spec.description + note;
   if (spec.dtype === "state") return { ...TEXT, description };
+  if (spec.dtype === "records") return fieldSchema({ ...spec, type: "records", description });
   const elements = {
     bits: "Integers",
     uint8: "Integers",

@@ -1,5 +1,6 @@
 /** From a request's bytes to its fields: at once where that is cheap, or else on a worker. */
 import { refuse } from "../../handlers/errors.ts";
+import { isArk } from "../../handlers/kaldi/ark.ts";
 import { offload } from "../../handlers/offload.ts";
 import { decodeText } from "../../handlers/text.ts";
 import { quote } from "../../handlers/wording.ts";
@@ -49,7 +50,8 @@ async function multipartFields(bytes: Uint8Array, context: BodyContext): Promise
   const metadata = context.layout.samples && parts.find(([name]) => name === METADATA)?.[1];
   const collector = new FieldCollector(context.layout, metadata && decodeText(metadata, METADATA));
   const saidRaw = context.hasDtype || parts.some(([name]) => name === "dtype");
-  for (const [name, part] of parts) collector.addFile(name, part, saidRaw);
+  for (const [name, part] of parts)
+    collector.addFile(name, part, saidRaw, context.maxInflatedBytes);
   return collector.fields;
 }
 
@@ -73,20 +75,24 @@ function refuseType({ contentType }: BodyContext): never {
   return refuse("body", `Content-Type is ${quote(contentType)}. ${taken}`, "unsupported-format");
 }
 
-/** A part of a multipart body could put an archive's signature in its place by chance. */
-function isRecording(bytes: Uint8Array, { layout, contentType }: BodyContext): boolean {
-  return (
-    !!layout.samples && !!recordingSignature(bytes) && declaredKind(contentType) !== "multipart"
-  );
+/**
+ * Whether the body is a recording or a Kaldi archive, where the first input may be one. A part of a
+ * multipart body could put a signature in its place by chance.
+ */
+function isOwnFormat(bytes: Uint8Array, { layout, contentType }: BodyContext): boolean {
+  const signed = layout.samples
+    ? !!recordingSignature(bytes)
+    : !!layout.utterances?.includes(layout.inputs[0]) && isArk(bytes);
+  return signed && declaredKind(contentType) !== "multipart";
 }
 
 /** Reads any body, however long that takes. */
 export function parseBody(bytes: Uint8Array, context: BodyContext): Fields | Promise<Fields> {
   const { layout, hasDtype } = context;
   const declared = declaredKind(context.contentType);
-  if (isRecording(bytes, context)) {
+  if (isOwnFormat(bytes, context)) {
     const collector = new FieldCollector(layout);
-    collector.addFile(firstInput(layout), bytes, hasDtype);
+    collector.addFile(firstInput(layout), bytes, hasDtype, context.maxInflatedBytes);
     return collector.fields;
   }
   const signature = fileSignature(bytes, "body", hasDtype || declared === "raw");
@@ -122,7 +128,7 @@ function readInPlace(bytes: Uint8Array, context: BodyContext): Fields | "light" 
   if (context.hasDtype && context.layout.anyFile && declared !== "multipart") {
     return rawFields(bytes, context);
   }
-  if (isRecording(bytes, context)) return bytes.length > INLINE_BYTES ? "heavy" : "light";
+  if (isOwnFormat(bytes, context)) return bytes.length > INLINE_BYTES ? "heavy" : "light";
   const signature = fileSignature(bytes, "body", context.hasDtype || declared === "raw");
   if (signature === "npy") {
     const first = firstInput(context.layout);

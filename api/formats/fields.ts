@@ -5,6 +5,7 @@ import type { Sent } from "../../handlers/inputs.ts";
 import type { Operation } from "../../handlers/operation.ts";
 import { type StateText, toStateText } from "../../handlers/state-text.ts";
 import { decodeText } from "../../handlers/text.ts";
+import { STATE_SEPARATOR } from "../../handlers/utterances.ts";
 import { shorten } from "../../handlers/wording.ts";
 import {
   aligned,
@@ -24,6 +25,7 @@ import {
   refuseMetadata,
 } from "./recording.ts";
 import { fileSignature, isText } from "./sniff.ts";
+import { arkUtterances, jsonUtterances, npzUtterances } from "./utterances.ts";
 
 /** An operation's field names. It is plain data, so that a worker thread can have it. */
 export interface Layout {
@@ -35,6 +37,8 @@ export interface Layout {
   readonly anyFile?: string | undefined;
   /** The first input, if that may be a recording. */
   readonly samples?: string | undefined;
+  /** The inputs that may be utterances of different lengths. */
+  readonly utterances?: readonly string[];
   readonly nests?: string | undefined;
 }
 
@@ -64,6 +68,7 @@ export function layoutOf(operation: Operation): Layout {
     takesState: operation.state !== undefined,
     anyFile: operation.inputs[first]?.kind === "bytes" ? first : undefined,
     samples: operation.inputs[first]?.kind === "samples" ? first : undefined,
+    utterances: Object.keys(operation.inputs).filter((name) => operation.inputs[name].utterances),
     nests: operation.nests,
   };
 }
@@ -107,13 +112,14 @@ export class FieldCollector {
     const role = this.#claim(name);
     if (value === null || role === "unknown") return;
     if (role === "input") {
-      const array = typeof value === "string" ? textArray(value, name) : jsonArray(value, name);
+      const array =
+        (this.#takesUtterances(name) && jsonUtterances(value, name)) ||
+        (typeof value === "string" ? textArray(value, name) : jsonArray(value, name));
       this.fields.inputs.set(name, array);
     } else if (role === "asset") {
       this.#setAsset(name, assetFile(value, name));
     } else if (role === "state") {
-      if (typeof value !== "string") refuse(name, "state must be the text that a reply gave.");
-      this.fields.state = toStateText(value.trim());
+      this.fields.state = toStateText(stateOf(value, !!this.#layout.utterances?.length));
     } else if (name === this.#layout.nests) {
       this.#setNested(name, typeof value === "string" ? parseJson(value, name) : value);
     } else if (isRecord(value) && "base64" in value) {
@@ -149,7 +155,7 @@ export class FieldCollector {
   }
 
   /** A part of a multipart body. `saidRaw` is whether the request has a `dtype`. */
-  addFile(name: string, bytes: Uint8Array, saidRaw: boolean): void {
+  addFile(name: string, bytes: Uint8Array, saidRaw: boolean, maxInflatedBytes: number): void {
     const { samples } = this.#layout;
     if (samples && name === METADATA) return;
     if (name === samples && this.#addRecording(name, fileRecording(bytes, name, this.#metadata)))
@@ -157,6 +163,16 @@ export class FieldCollector {
     const role = this.#role(name);
     const isOpaque = saidRaw && name === this.#layout.anyFile;
     const signature = isOpaque ? undefined : fileSignature(bytes, shorten(name), saidRaw);
+    const utterances =
+      this.#takesUtterances(name) &&
+      (signature === "npz"
+        ? npzUtterances(bytes, name, maxInflatedBytes)
+        : !signature && arkUtterances(bytes, name));
+    if (utterances) {
+      this.#claim(name);
+      this.fields.inputs.set(name, utterances);
+      return;
+    }
     if (signature === "npz") {
       const message = `${shorten(name)} is a .npz file. Send it as the whole body, or send a .npy file.`;
       refuse(shorten(name), message, "unsupported-format");
@@ -175,6 +191,10 @@ export class FieldCollector {
       const text = decodeText(bytes, name);
       this.addJson(name, role === "input" ? text : text.trim());
     }
+  }
+
+  #takesUtterances(name: string): boolean {
+    return !!this.#layout.utterances?.includes(name);
   }
 
   #addRecording(name: string, recording: Recording | undefined): boolean {
@@ -236,6 +256,19 @@ export class FieldCollector {
     this.fields.assets ??= new Map();
     this.fields.assets.set(name, bytes);
   }
+}
+
+/** With `several`, it may be a list of one for each utterance, in which null starts a stream. */
+function stateOf(value: unknown, several: boolean): string {
+  const listed =
+    several && typeof value === "string" && looksLikeJson(value)
+      ? parseJson(value, "state")
+      : value;
+  const states = several && Array.isArray(listed) ? listed.map((each) => each ?? "") : [listed];
+  if (states.some((each) => typeof each !== "string")) {
+    refuse("state", "state must be the text that a reply gave.");
+  }
+  return states.join(STATE_SEPARATOR).trim();
 }
 
 function assetFile(value: unknown, field: string): Uint8Array {

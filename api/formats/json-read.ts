@@ -1,5 +1,6 @@
 /** JSON text, and the three forms that an array takes in it. */
 import { refuse } from "../../handlers/errors.ts";
+import { parseNumber } from "../../handlers/numbers.ts";
 import { didYouMean, quote } from "../../handlers/wording.ts";
 import {
   DTYPE_BYTES,
@@ -13,7 +14,6 @@ import {
   product,
   unravel,
 } from "../../kernels/arrays/ndarray.ts";
-import { parseNumber } from "./number-list.ts";
 
 /** Deep enough for any array, and far short of what would overflow the stack later. */
 const MAX_DEPTH = MAX_AXES + 8;
@@ -81,7 +81,7 @@ export function decodeBase64(text: unknown, field: string): Uint8Array {
   return Buffer.from(digits, "base64");
 }
 
-function nestedArray(value: unknown, field: string): NdArray {
+function nestedArray(value: unknown, field: string, label = field): NdArray {
   const shape: number[] = [];
   for (let level = value; Array.isArray(level); level = level[0]) shape.push(level.length);
   if (shape.length > MAX_AXES) refuse(field, `${field} has more than ${MAX_AXES} axes.`);
@@ -92,7 +92,7 @@ function nestedArray(value: unknown, field: string): NdArray {
     const bad = rows.findIndex((row) => !Array.isArray(row) || row.length !== shape[axis]);
     if (bad >= 0) {
       const row = rows[bad];
-      const name = field + formatShape(unravel(bad, shape.slice(0, axis)));
+      const name = label + formatShape(unravel(bad, shape.slice(0, axis)));
       const came = Array.isArray(row) ? `has length ${row.length}` : `is ${quote(row)}`;
       refuse(field, `${name} ${came}, but the first row has length ${shape[axis]}.`);
     }
@@ -106,7 +106,7 @@ function nestedArray(value: unknown, field: string): NdArray {
       const isNumeric = typeof item === "number" || typeof item === "boolean";
       const number = isNumeric ? +item : typeof item === "string" ? parseNumber(item) : undefined;
       if (number === undefined) {
-        const name = shape.length > 0 ? field + formatShape(unravel(at, shape)) : field;
+        const name = shape.length > 0 ? label + formatShape(unravel(at, shape)) : label;
         const hint =
           item === null ? ' JavaScript writes Infinity so: send "Infinity" as text.' : "";
         refuse(field, `${name} is ${quote(item)}, not a number.${hint}`);
@@ -149,9 +149,9 @@ function packedArray(value: Record<string, unknown>, field: string): NdArray {
   return { dtype, shape, data };
 }
 
-/** Reads nested numbers, `{re, im}` or `{dtype, shape, base64}`. */
-export function jsonArray(value: unknown, field: string): NdArray {
-  if (!isRecord(value)) return nestedArray(value, field);
+/** Reads nested numbers, `{re, im}` or `{dtype, shape, base64}`. `label` names it within the field. */
+export function jsonArray(value: unknown, field: string, label = field): NdArray {
+  if (!isRecord(value)) return nestedArray(value, field, label);
   const isComplex = "re" in value || "im" in value;
   const keys = isComplex ? ["re", "im"] : ["dtype", "shape", "base64"];
   const stray = Object.keys(value).find((key) => !keys.includes(key));

@@ -1,7 +1,9 @@
 /** Writes a reply's JSON straight into bytes: arrays never become JavaScript lists. */
 import type { Answer } from "../../handlers/bound.ts";
-import { isLongText } from "../../handlers/outputs.ts";
+import { isLongText, isRecords } from "../../handlers/outputs.ts";
 import { bufferOf, elementsOf, type NdArray, product } from "../../kernels/arrays/ndarray.ts";
+import { formatFloat } from "./floats.ts";
+import { recordsJson, recordsSize } from "./records.ts";
 
 const [COMMA, ZERO, OPEN, CLOSE, BRACE] = Buffer.from(",0[]}");
 
@@ -12,19 +14,6 @@ function elementWidth({ dtype }: NdArray, bitsOnly: boolean): number {
   if (dtype === "int64") return 21;
   if (dtype === "float64") return 26;
   return dtype === "bool" ? 6 : dtype === "int32" ? 12 : 18;
-}
-
-/** The shortest of the usual precisions that reads back as the same float32. */
-function formatFloat(value: number): string {
-  if (Number.isNaN(value)) return "null";
-  // JSON has no infinity, but parsers round this to it.
-  if (!Number.isFinite(value)) return value > 0 ? "1e999" : "-1e999";
-  let rounded = value;
-  for (let digits = 7; digits <= 9; digits++) {
-    rounded = Number(value.toPrecision(digits));
-    if (Math.fround(rounded) === value) break;
-  }
-  return Math.abs(rounded) < 1e9 ? String(rounded) : rounded.toExponential();
 }
 
 export interface JsonStyle {
@@ -43,7 +32,8 @@ export function jsonSize({ outputs, warnings }: Answer, style: JsonStyle): numbe
   for (const warning of warnings) size += 6 * warning.length + 3;
   for (const [name, value] of outputs) {
     size += name.length + 4;
-    if (typeof value === "string") size += JSON.stringify(value).length;
+    if (typeof value === "string") size += Buffer.byteLength(JSON.stringify(value));
+    else if (isRecords(value)) size += recordsSize(value.rows);
     else if (isLongText(value)) size += value.text.length + 2;
     else if (isBase64(value, style)) {
       size += 64 + 17 * value.shape.length + 4 * Math.ceil(value.data.length / 3);
@@ -145,6 +135,7 @@ export function writeJson(answer: Answer, style: JsonStyle): Uint8Array {
   for (const [name, value] of answer.outputs) {
     writer.short(`"${name}":`);
     if (typeof value === "string") writer.long(`${JSON.stringify(value)},`);
+    else if (isRecords(value)) writer.long(`${recordsJson(value.rows, style.base64)},`);
     else if (isLongText(value)) writer.quoted(value.text);
     else if (isBase64(value, style)) {
       writer.short(`{"dtype":"${value.dtype}","shape":[${value.shape}],"base64":"`);

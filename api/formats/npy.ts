@@ -152,6 +152,10 @@ export function writeNpy(value: NdArray | string): Uint8Array {
     return withHeader(order + typeCode(value.dtype), value.shape, value.data);
   }
   const points = new Uint32Array(Math.max(value.length, 1));
-  for (let at = 0; at < value.length; at++) points[at] = value.charCodeAt(at);
-  return withHeader(`<U${points.length}`, [], bufferOf(points));
+  let count = 0;
+  for (let at = 0; at < value.length; at++) {
+    points[count] = value.codePointAt(at) as number;
+    if (points[count++] > 0xffff) at++;
+  }
+  return withHeader(`<U${count || 1}`, [], bufferOf(points.subarray(0, count || 1)));
 }

@@ -1,24 +1,15 @@
 /** Plain text that lists numbers, a row to a frame. Whatever could be read two ways is refused. */
 import { refuse } from "../../handlers/errors.ts";
+import { parseNumber } from "../../handlers/numbers.ts";
 import { counted, quote } from "../../handlers/wording.ts";
 import { type NdArray, ndArray } from "../../kernels/arrays/ndarray.ts";
 
-const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
-const NON_FINITE = /^([+-]?)(inf|infinity|nan)$/i;
 /** Also a row of empty cells, as spreadsheets save them. */
 const BLANK = /^[\s,;]*$/;
 /** A spreadsheet's #DIV/0!, #N/A or #### is a cell, and its row must not vanish as a comment. */
 const COMMENT = /^\s*(%|#(?![A-Z][A-Z/0]*[!?]|N\/?[AV]\b|#{2,}[,;\t]))/;
 const DECIMAL_COMMA = /^[+-]?\d+,\d+(e[+-]?\d+)?$/i;
 const USE_POINTS = "Write decimals with a point, and use one kind of separator.";
-
-export function parseNumber(text: string): number | undefined {
-  if (DECIMAL.test(text)) return Number(text);
-  const word = NON_FINITE.exec(text);
-  if (!word) return undefined;
-  if (word[2].toLowerCase() === "nan") return Number.NaN;
-  return word[1] === "-" ? Number.NEGATIVE_INFINITY : Number.POSITIVE_INFINITY;
-}
 
 function splitCells(line: string): string[] {
   const separator = line.includes(";") ? ";" : line.includes(",") ? "," : /\s+/;

@@ -4,12 +4,13 @@ import type { CommonFields, ReplyFormat } from "../../handlers/common-fields.ts"
 import { refuse } from "../../handlers/errors.ts";
 import { REPLY_MEDIA_TYPES } from "../../handlers/media-types.ts";
 import { offload, ownBuffer } from "../../handlers/offload.ts";
-import { isLongText, type TypedOutput } from "../../handlers/outputs.ts";
+import { isLongText, isRecords, type TypedOutput } from "../../handlers/outputs.ts";
 import { stateString } from "../../handlers/state-text.ts";
 import { type NdArray, ndArray } from "../../kernels/arrays/ndarray.ts";
 import { type JsonStyle, jsonSize, writeJson } from "./json-write.ts";
 import { writeNpy } from "./npy.ts";
 import { writeNpz } from "./npz.ts";
+import { recordMembers, recordsJson, recordsSize } from "./records.ts";
 
 /** About a millisecond, in the nanoseconds of `workNs`. */
 const INLINE_NS = 1_000_000;
@@ -35,13 +36,18 @@ export function negotiate(accept: string | undefined): ReplyFormat {
 }
 
 function npyValue(output: TypedOutput): NdArray | string {
+  if (isRecords(output)) return recordsJson(output.rows, false);
   return isLongText(output) ? stateString(output.text) : output;
 }
 
 export function encodeBody(answer: Answer, format: ReplyFormat, style: JsonStyle): Uint8Array {
   if (format === "json") return writeJson(answer, style);
   if (format === "npy") return writeNpy(npyValue(answer.outputs[0][1]));
-  return writeNpz(answer.outputs.map(([name, output]) => [name, npyValue(output)]));
+  return writeNpz(
+    answer.outputs.flatMap(([name, output]) =>
+      isRecords(output) ? recordMembers(name, output.rows) : [[name, npyValue(output)]],
+    ),
+  );
 }
 
 /** A rough time to encode: formatting a float costs far more than spelling a bit. */
@@ -49,6 +55,7 @@ function workNs({ outputs }: Answer, format: ReplyFormat, style: JsonStyle): num
   let work = 0;
   for (const [, value] of format === "npy" ? outputs.slice(0, 1) : outputs) {
     if (typeof value === "string") work += value.length * (format === "json" ? 2 : 16);
+    else if (isRecords(value)) work += 2 * recordsSize(value.rows);
     else if (isLongText(value)) work += value.text.length * (format === "json" ? 1 : 16);
     else if (format === "npy") work += value.data.length / 4;
     else if (format === "npz" || style.base64) work += 3 * value.data.length;
@@ -79,7 +86,7 @@ export function encodeReply(
   }
   if (format === "raw") {
     const first = answer.outputs[0][1];
-    const value = isLongText(first) ? ndArray(first.text) : first;
+    const value = isLongText(first) ? ndArray(first.text) : npyValue(first);
     const array: NdArray = typeof value === "string" ? ndArray(Buffer.from(value)) : value;
     headers.push("Softbit-Dtype", array.dtype, "Softbit-Shape", array.shape.join());
     return array.data;
