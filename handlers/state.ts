@@ -80,8 +80,8 @@ export async function sealState<Details>(
   return offload(import.meta.url, "writeEnvelope", [opening, payload], options);
 }
 
-export function refuseDamagedState(reason: string): never {
-  return refuse("state", `state is damaged: ${reason}. Send it exactly as it came in the reply.`);
+export function refuseDamagedState(reason: string, field = "state"): never {
+  return refuse(field, `${field} is damaged: ${reason}. Send it exactly as it came in the reply.`);
 }
 
 interface Envelope {
@@ -92,6 +92,7 @@ interface Envelope {
 export function readEnvelope(
   state: StateText,
   format: Omit<StateFormat<never>, "details">,
+  field = "state",
 ): Envelope {
   // A state that was kept in a file tends to gain a line end.
   const text = stateString(state).trim();
@@ -100,19 +101,19 @@ export function readEnvelope(
   if (prefix !== PREFIX) {
     refuse("state", "state is not from a Softbit reply. Leave it out of a stream's first request.");
   }
-  if (parts.length !== PARTS) refuseDamagedState("it is cut short or has text added");
+  if (parts.length !== PARTS) refuseDamagedState("it is cut short or has text added", field);
   if (checksum !== checksumOf(text.slice(0, -checksum.length - 1))) {
-    refuseDamagedState("its checksum does not match");
+    refuseDamagedState("its checksum does not match", field);
   }
   if (kind !== format.kind) {
     const kinds = `its kind is ${kind.slice(0, 40)}, not ${format.kind}`;
-    refuse("state", `state comes from another operation: ${kinds}.`);
+    refuse(field, `${field} comes from another operation: ${kinds}.`);
   }
   if (version !== String(format.version)) {
     const versions = `${version.slice(0, 10)}, and this server reads version ${format.version}`;
-    refuse("state", `state has format version ${versions}.`);
+    refuse(field, `${field} has format version ${versions}.`);
   }
-  return { header: parseHeader(header), payload: Buffer.from(payload, "base64url") };
+  return { header: parseHeader(header, field), payload: Buffer.from(payload, "base64url") };
 }
 
 /** Checks a caller's state against this request, and says what differs if it does not belong. */
@@ -141,12 +142,12 @@ export async function openState<Details>(
   return { details: details.data, payload };
 }
 
-function parseHeader(header: string): z.output<typeof HEADER> {
-  if (header.length > MAX_HEADER_CHARACTERS) refuseDamagedState("its header is too long");
+function parseHeader(header: string, field: string): z.output<typeof HEADER> {
+  if (header.length > MAX_HEADER_CHARACTERS) refuseDamagedState("its header is too long", field);
   try {
     return HEADER.parse(JSON.parse(Buffer.from(header, "base64url").toString()));
   } catch {
-    return refuseDamagedState("its header cannot be read");
+    return refuseDamagedState("its header cannot be read", field);
   }
 }
 
