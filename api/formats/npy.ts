@@ -97,11 +97,14 @@ function readString(data: Uint8Array, wide: boolean): string {
   let end = bytes.length;
   while (end > 0 && bytes.readUIntLE(end - step, step) === 0) end -= step;
   if (!wide) return bytes.toString("utf8", 0, end);
-  const units = Buffer.allocUnsafe(end / 2);
+  const units = Buffer.allocUnsafe(end);
+  let length = 0;
   for (let at = 0; at < end; at += 4) {
-    units.writeUInt16LE(Math.min(bytes.readUInt32LE(at), 0xfffd), at / 2);
+    const point = Math.min(bytes.readUInt32LE(at), 0x10ffff);
+    if (point <= 0xffff) length = units.writeUInt16LE(point, length);
+    else length += units.write(String.fromCodePoint(point), length, "utf16le");
   }
-  return units.toString("utf16le");
+  return units.toString("utf16le", 0, length);
 }
 
 export function readNpy(

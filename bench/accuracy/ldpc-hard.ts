@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { Tally } from "../../handlers/simulate/tally.ts";
 import type { Row, Section } from "../report.ts";
@@ -19,27 +20,35 @@ function intervalOf(fer: number, errors: number): number[] {
 
 const shown = (ends: number[]): string => ends.map((end) => end.toExponential(2)).join(" to ");
 
-/** A lost frame has a nearly fixed share of wrong bits, so BER is about as uncertain as FER. */
+/**
+ * `SOFTBIT_PARITY_CHECK` names a matrix file to use in place of the catalogue's code. A lost frame has
+ * a nearly fixed share of wrong bits, so BER is about as uncertain as FER.
+ */
 export async function benchHardLdpcErrors(): Promise<Section> {
   const rows: Row[] = [];
-  await withSimulation(availableParallelism(), async (simulate) => {
-    for (const paper of POINTS) {
-      const ours = await simulate(paper.rate, paper.frames);
-      const [low, high] = intervalOf(paper.fer, paper.errors);
-      const meets = (own: number, theirs: number): string =>
-        ours.ferLow * own <= high * theirs && ours.ferHigh * own >= low * theirs ? "yes" : "no";
-      rows.push({
-        "flip rate": `${paper.rate}`,
-        lost: `${ours.frameErrors} of ${ours.frames}`,
-        FER: shown([ours.ferLow, ours.ferHigh]),
-        "the paper's FER": shown([low, high]),
-        "FERs meet": meets(1, 1),
-        BER: ours.ber,
-        "the paper's BER": paper.ber,
-        "BERs meet": meets(ours.ber / ours.fer, paper.ber / paper.fer),
-        iterations: ours.meanIterations,
-      });
-    }
-  });
+  const file = process.env.SOFTBIT_PARITY_CHECK;
+  await withSimulation(
+    availableParallelism(),
+    async (simulate) => {
+      for (const paper of POINTS) {
+        const ours = await simulate(paper.rate, paper.frames);
+        const [low, high] = intervalOf(paper.fer, paper.errors);
+        const meets = (own: number, theirs: number): string =>
+          ours.ferLow * own <= high * theirs && ours.ferHigh * own >= low * theirs ? "yes" : "no";
+        rows.push({
+          "flip rate": `${paper.rate}`,
+          lost: `${ours.frameErrors} of ${ours.frames}`,
+          FER: shown([ours.ferLow, ours.ferHigh]),
+          "the paper's FER": shown([low, high]),
+          "FERs meet": meets(1, 1),
+          BER: ours.ber,
+          "the paper's BER": paper.ber,
+          "BERs meet": meets(ours.ber / ours.fer, paper.ber / paper.fer),
+          iterations: ours.meanIterations,
+        });
+      }
+    },
+    file && readFileSync(file, "utf8"),
+  );
   return { title: "PGaB beside the paper's table, with 95 % intervals", rows };
 }

@@ -19,10 +19,11 @@ export interface Counts {
 
 type Simulate = (flipProbability: number, maxFrames: number) => Promise<Counts>;
 
-/** Lends PGaB's whole loop on the catalogue's code, from a server in this process. */
+/** Lends PGaB's whole loop, from a server in this process. The code is the catalogue's by default. */
 export async function withSimulation<T>(
   threads: number,
   use: (simulate: Simulate) => Promise<T>,
+  parityCheck?: string,
 ): Promise<T> {
   const server = await startServer({
     ...readSettings(),
@@ -33,7 +34,7 @@ export async function withSimulation<T>(
   });
   const run = {
     operation: "ldpc-hard",
-    parameters: { code: PGAB.id },
+    parameters: parityCheck ? { parityCheck } : { code: PGAB.id },
     targetErrors: 0,
     compare: "codeword",
   };
