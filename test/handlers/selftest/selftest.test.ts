@@ -15,7 +15,9 @@ test("the samples cover every kernel", () => {
 });
 
 describe("every kernel on every device equals the reference", async () => {
-  const candidates = await openCandidates({ devices: hasOpencl ? ["opencl"] : ["cpu"] });
+  // Compiling every GPU kernel takes minutes, so that is left to the run that names the device.
+  const onGpu = process.env.SOFTBIT_DEVICES === "opencl";
+  const candidates = await openCandidates({ devices: [onGpu ? "opencl" : "cpu"] });
   afterAll(() => Promise.all(candidates.map((candidate) => candidate.close())));
 
   test.each(samples)("$job.plan.kernel, $title", async ({ title, job }) => {
