@@ -15,6 +15,8 @@ export interface Pitch {
   readonly rows: number;
   /** From the start of one row's piece to that of the next. */
   readonly bytes: number;
+  /** From the start of one item to that of the next, if that is past the end of its last piece. */
+  readonly stride?: number;
 }
 
 /**
@@ -83,7 +85,8 @@ export function definePlan<In extends string, Out extends string>(
 /** The bytes from an item's first to its last in an output. It is the CPU kernel's size of the port. */
 export function extentOf({ outputs, pitches }: Plan, port: string): number {
   const pitch = pitches?.[port];
-  return pitch ? (pitch.rows - 1) * pitch.bytes + outputs[port] / pitch.rows : outputs[port];
+  if (!pitch) return outputs[port];
+  return pitch.stride ?? (pitch.rows - 1) * pitch.bytes + outputs[port] / pitch.rows;
 }
 
 /** Where some consecutive items lie in an output, in order. */

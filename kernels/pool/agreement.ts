@@ -12,6 +12,7 @@ function isClose(expected: Uint8Array, actual: Uint8Array, bytes: number, within
   for (let start = 0; start < wanted.length; start += bytes / 4) {
     let [largest, error] = [1, 0];
     for (let at = start; at < start + bytes / 4; at++) {
+      if (wanted[at] === got[at] && !Number.isFinite(wanted[at])) continue;
       largest = Math.max(largest, Math.abs(wanted[at]));
       error = Math.max(error, Math.abs(wanted[at] - got[at]));
     }
