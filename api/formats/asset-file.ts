@@ -9,6 +9,12 @@ import { fileSignature, isText } from "./sniff.ts";
 
 const INLINE_BYTES = 1 << 16;
 
+/** Whether the first visible ASCII character opens a list or an object, in whatever encoding. */
+function mayBeJson(bytes: Uint8Array): boolean {
+  const first = bytes.find((byte) => byte > 0x20 && byte < 0x7f);
+  return first === 0x5b || first === 0x7b;
+}
+
 export function parseAssetFile(bytes: Uint8Array, field: string): AssetSource {
   const signature = fileSignature(bytes, field, false);
   if (signature === "npz") {
@@ -19,7 +25,7 @@ export function parseAssetFile(bytes: Uint8Array, field: string): AssetSource {
     if (typeof value === "object" && !Array.isArray(value)) return { form: "array", ...value };
     return { form: "file", bytes: Buffer.from([value].flat().join("\n")) };
   }
-  const text = isText(bytes) ? decodeText(bytes, field) : "";
+  const text = mayBeJson(bytes) && isText(bytes) ? decodeText(bytes, field) : "";
   if (!looksLikeJson(text)) return { form: "file", bytes };
   const value = parseJson(text, field);
   if (isRecord(value) && "base64" in value) return { form: "array", ...jsonArray(value, field) };

@@ -1,0 +1,105 @@
+/** A raw lattice in an order that does not depend on how the search happened to list it. */
+import type { RawLattice } from "./raw.ts";
+
+/**
+ * Nodes go by frame, and links lead forwards unless they close an epsilon cycle. Node n has links
+ * `first[n]` to `first[n + 1]`.
+ */
+export interface OrderedLattice extends Omit<RawLattice, "frame" | "source"> {
+  readonly first: Int32Array;
+}
+
+const MOST_INSERTED = 16;
+
+/** The items in the order of their keys, and where each key's run starts. It is stable. */
+function groupBy(keys: Int32Array, groups: number): { first: Int32Array; items: Int32Array } {
+  const first = new Int32Array(groups + 2);
+  for (let item = 0; item < keys.length; item++) first[keys[item] + 2]++;
+  for (let group = 2; group < first.length; group++) first[group] += first[group - 1];
+  const items = new Int32Array(keys.length);
+  for (let item = 0; item < keys.length; item++) items[first[keys[item] + 1]++] = item;
+  return { first, items };
+}
+
+function sortRuns(raw: RawLattice, first: Int32Array, links: Int32Array): void {
+  const { inputLabel, outputLabel, graphCost } = raw;
+  const compare = (a: number, b: number): number =>
+    inputLabel[a] - inputLabel[b] || outputLabel[a] - outputLabel[b] || graphCost[a] - graphCost[b];
+  for (let node = 0; node < raw.nodes; node++) {
+    const from = first[node];
+    const to = first[node + 1];
+    if (to - from > MOST_INSERTED) links.subarray(from, to).sort(compare);
+    for (let next = from + 1; next < to; next++) {
+      const link = links[next];
+      let at = next;
+      for (; at > from && compare(links[at - 1], link) > 0; at--) links[at] = links[at - 1];
+      links[at] = link;
+    }
+  }
+}
+
+/** The nodes that node 0 reaches, each before its successors if there is no cycle. */
+export function reversePostorder(nodes: number, first: Int32Array, target: Int32Array): Int32Array {
+  const order = new Int32Array(nodes);
+  const next = new Int32Array(nodes).fill(-1);
+  const stack = new Int32Array(nodes);
+  let placed = nodes;
+  next[0] = first[0];
+  for (let top = Math.min(nodes, 1) - 1; top >= 0; ) {
+    const node = stack[top];
+    if (next[node] === first[node + 1]) {
+      order[--placed] = node;
+      top--;
+      continue;
+    }
+    const successor = target[next[node]++];
+    if (next[successor] < 0) {
+      next[successor] = first[successor];
+      stack[++top] = successor;
+    }
+  }
+  return order.subarray(placed);
+}
+
+function pick(values: Int32Array, indices: Int32Array): Int32Array {
+  const picked = new Int32Array(indices.length);
+  for (let at = 0; at < picked.length; at++) picked[at] = values[indices[at]];
+  return picked;
+}
+
+function pickCosts(costs: Float32Array, indices: Int32Array): Float32Array {
+  const bits = new Int32Array(costs.buffer, costs.byteOffset, costs.length);
+  return new Float32Array(pick(bits, indices).buffer);
+}
+
+export function orderLattice(raw: RawLattice): OrderedLattice {
+  const { first: runs, items: links } = groupBy(raw.source, raw.nodes);
+  sortRuns(raw, runs, links);
+  const reached = reversePostorder(raw.nodes, runs, pick(raw.target, links));
+  const frames = pick(raw.frame, reached);
+  let lastFrame = 0;
+  for (let at = 0; at < frames.length; at++) lastFrame = Math.max(lastFrame, frames[at]);
+  const order = pick(reached, groupBy(frames, lastFrame + 1).items);
+
+  const rank = new Int32Array(raw.nodes);
+  const first = new Int32Array(order.length + 1);
+  const listed = new Int32Array(links.length);
+  let count = 0;
+  for (let at = 0; at < order.length; at++) {
+    const node = order[at];
+    rank[node] = at;
+    for (let run = runs[node]; run < runs[node + 1]; run++) listed[count++] = links[run];
+    first[at + 1] = count;
+  }
+  const kept = listed.subarray(0, count);
+  return {
+    nodes: order.length,
+    first,
+    finalCost: pickCosts(raw.finalCost, order),
+    target: pick(rank, pick(raw.target, kept)),
+    inputLabel: pick(raw.inputLabel, kept),
+    outputLabel: pick(raw.outputLabel, kept),
+    graphCost: pickCosts(raw.graphCost, kept),
+    acousticCost: pickCosts(raw.acousticCost, kept),
+  };
+}
