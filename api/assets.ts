@@ -93,7 +93,8 @@ export class AssetStore {
     const entry = this.#cache.get(key);
     if (entry) return entry.asset;
     const parse = async (): Promise<unknown> => {
-      const asset = await spec.load(await readAssetFile(await read(), field), field);
+      const source = await readAssetFile(await read(), field, spec.isArray);
+      const asset = await spec.load(source, field);
       this.#cache.set(key, { asset }, { size: Math.max(1, Math.ceil(spec.size(asset))) });
       return asset;
     };

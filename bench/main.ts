@@ -7,6 +7,7 @@ import { chooseInstructionSet } from "../kernels/runtime/addon.ts";
 import { benchCurves } from "./accuracy/curves.ts";
 import { benchErrors } from "./accuracy/errors.ts";
 import { benchFloors } from "./accuracy/floors.ts";
+import { benchGmmScoreErrors } from "./accuracy/gmm-score.ts";
 import { benchHardLdpcErrors } from "./accuracy/ldpc-hard.ts";
 import { benchNonbinaryErrors } from "./accuracy/nonbinary.ts";
 import { benchPolarErrors } from "./accuracy/polar.ts";
@@ -17,6 +18,7 @@ import { benchBulk, benchMemory, benchSmall } from "./service/http.ts";
 import { benchBeamform } from "./speed/beamform.ts";
 import { benchCdma } from "./speed/cdma.ts";
 import { benchChannelize } from "./speed/channelize.ts";
+import { benchGmmScore } from "./speed/gmm-score.ts";
 import { benchKernels } from "./speed/kernels.ts";
 import { benchLattice } from "./speed/lattice.ts";
 import { benchHardLdpc } from "./speed/ldpc-hard.ts";
@@ -64,6 +66,7 @@ const USUAL: Record<string, Bench> = {
   rlnc: benchRlnc,
   resample: benchResample,
   "space-time": benchSpaceTime,
+  "gmm-score": benchGmmScore,
   timing: benchTiming,
   "polar-bp": benchPolarPropagation,
   "polar-list": benchPolarList,
@@ -79,6 +82,7 @@ const ALL: Record<string, Bench> = {
   "nonbinary-errors": benchNonbinaryErrors,
   "polar-errors": benchPolarErrors,
   "scppm-errors": benchScppmErrors,
+  "gmm-score-errors": benchGmmScoreErrors,
   resources: benchGpuResources,
 };
 

@@ -8,6 +8,7 @@ import { frontendChannelize } from "./frontend/channelize.ts";
 import { frontendDemodulate } from "./frontend/demodulate.ts";
 import { frontendRecoverTiming } from "./frontend/recover-timing.ts";
 import { frontendResample } from "./frontend/resample.ts";
+import { gmmScore } from "./gmm/score.ts";
 import { latticeReduce } from "./lattice/reduce.ts";
 import { ldpcDecode } from "./ldpc/decode.ts";
 import { ldpcDecodeHard } from "./ldpc/decode-hard.ts";
@@ -78,4 +79,5 @@ export const OPERATIONS: readonly Operation[] = [
   frontendResample,
   frontendRecoverTiming,
   frontendDemodulate,
+  gmmScore,
 ];

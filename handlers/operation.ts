@@ -117,6 +117,8 @@ export interface AssetSpec<T> {
   readonly description: string;
   /** The structured JSON forms, for the OpenAPI document. */
   readonly schema: z.ZodType;
+  /** It is an array, so text and nested lists reach `load` in the `array` form too. */
+  readonly isArray?: boolean;
   /** Parses off the event loop, and throws an `InputError` that says where and why. */
   load(source: AssetSource, field: string): Promise<T>;
   /** The memory that a parsed asset holds, in bytes. */

@@ -4,7 +4,7 @@ import type { Job, Submit } from "../../kernels/job.ts";
 import { runNow } from "../../kernels/runtime/addon.ts";
 import { OPERATIONS } from "../index.ts";
 import { prepare } from "../invoke.ts";
-import type { Operation } from "../operation.ts";
+import type { AssetSource, Operation } from "../operation.ts";
 
 export type Settings = Readonly<Record<string, unknown>>;
 
@@ -31,6 +31,7 @@ export class Recorder {
     path: string,
     settings: Settings,
     inputs: NdArray | Record<string, NdArray>,
+    assets: Readonly<Record<string, AssetSource>> = {},
   ): Promise<NdArray> {
     const operation = OPERATIONS.find((each) => each.path === path) as Operation;
     const submit: Submit = async (job) => {
@@ -39,7 +40,7 @@ export class Recorder {
       return runNow(job, "baseline");
     };
     const named = "dtype" in inputs ? { [Object.keys(operation.inputs)[0]]: inputs } : inputs;
-    const invoke = await prepare(operation, settings);
+    const invoke = await prepare(operation, settings, assets);
     const { outputs, failed } = await invoke(named as Record<string, NdArray>, submit);
     if (failed > 0) throw new Error(`${this.#title} failed in ${path} on the CPU.`);
     return outputs[0][1] as NdArray;

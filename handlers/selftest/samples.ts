@@ -5,6 +5,7 @@ import { cdmaSamples } from "./cdma.ts";
 import { channelizerSamples } from "./channelize.ts";
 import { convolutionalSamples } from "./convolutional.ts";
 import { demodulationSamples } from "./demodulate.ts";
+import { scoringSamples } from "./gmm-score.ts";
 import { latticeSamples } from "./lattice.ts";
 import { ldpcSamples } from "./ldpc.ts";
 import { hardLdpcSamples } from "./ldpc-hard.ts";
@@ -41,6 +42,7 @@ const FAMILIES: readonly (() => Promise<Sample[]>)[] = [
   polarListSamples,
   polarSamples,
   demodulationSamples,
+  scoringSamples,
 ];
 
 export async function sampleJobs(): Promise<Sample[]> {

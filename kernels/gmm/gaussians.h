@@ -28,9 +28,23 @@ SOFTBIT_INLINE V fused(V a, V b, V c) {
     return multiplyAdd(a, b, c);
 }
 
+// Fetches the next tile bit by bit while this one is in use. The address is never read.
+template <int BytesPerRow>
+struct Prefetcher {
+  uintptr_t address;
+
+  SOFTBIT_INLINE void pass(int rows) {
+    for (int at = 0; at < rows * BytesPerRow; at += 64) {
+      __builtin_prefetch(reinterpret_cast<const void*>(address + at));
+    }
+    address += rows * BytesPerRow;
+  }
+};
+
 struct GaussianLanes {
   const float* rows;
   const uint8_t* const* frames;
+  Prefetcher<4 * kPart> ahead;
 
   SOFTBIT_INLINE Part row(size_t at) const { return load<Part>(rows + kTileSize * at); }
   SOFTBIT_INLINE Part feature(size_t at, int frame) const {
@@ -43,6 +57,7 @@ struct FrameLanes {
   const float* rows;
   // [dimension][Width]
   const F32* features;
+  Prefetcher<4> ahead;
 
   SOFTBIT_INLINE F32 row(size_t at) const { return splat<F32>(rows[kTileSize * at]); }
   SOFTBIT_INLINE F32 feature(size_t at, int vector) const { return features[Width * at + vector]; }
@@ -50,7 +65,7 @@ struct FrameLanes {
 
 // Adds the squares of `Rows` elements of A (x - mean), from `first`, and extends `centred` as far.
 template <int Rows, class Lanes, class V, int Width>
-SOFTBIT_INLINE void addRows(const Lanes& lanes, size_t dimension, size_t first, V* centred,
+SOFTBIT_INLINE void addRows(Lanes& lanes, size_t dimension, size_t first, V* centred,
                             V (&energy)[Width]) {
   size_t start[Rows];
   V y[Rows][Width] = {};
@@ -63,6 +78,7 @@ SOFTBIT_INLINE void addRows(const Lanes& lanes, size_t dimension, size_t first, 
   }
   const auto addColumn = [&](size_t column, int top) __attribute__((always_inline)) {
     V a[Rows] = {};
+    lanes.ahead.pass(Rows);
     SOFTBIT_UNROLL for (int r = top; r < Rows; r++) a[r] = lanes.row(start[r] + column);
     SOFTBIT_UNROLL for (int w = 0; w < Width; w++) {
       const V z = centred[Width * column + w];
@@ -79,7 +95,7 @@ SOFTBIT_INLINE void addRows(const Lanes& lanes, size_t dimension, size_t first, 
 }
 
 template <class Lanes, class V, int Width>
-SOFTBIT_INLINE void addDiagonal(const Lanes& lanes, size_t dimension, size_t at,
+SOFTBIT_INLINE void addDiagonal(Lanes& lanes, size_t dimension, size_t at,
                                 V (&energy)[Width]) {
   const V mean = lanes.row(1 + at), scale = lanes.row(1 + dimension + at);
   SOFTBIT_UNROLL for (int w = 0; w < Width; w++) {
@@ -90,7 +106,7 @@ SOFTBIT_INLINE void addDiagonal(const Lanes& lanes, size_t dimension, size_t at,
 
 // `centred` is room for dimension × Width vectors.
 template <class Lanes, class V, int Width>
-SOFTBIT_INLINE void scoreLanes(const Lanes& lanes, size_t dimension, bool full, V* centred,
+SOFTBIT_INLINE void scoreLanes(Lanes lanes, size_t dimension, bool full, V* centred,
                                V (&score)[Width]) {
   V energy[Width] = {};
   size_t at = 0;
@@ -101,6 +117,7 @@ SOFTBIT_INLINE void scoreLanes(const Lanes& lanes, size_t dimension, bool full, 
   } else {
     V odd[Width] = {};
     for (; at + 1 < dimension; at += 2) {
+      lanes.ahead.pass(4);
       addDiagonal(lanes, dimension, at, energy);
       addDiagonal(lanes, dimension, at + 1, odd);
     }

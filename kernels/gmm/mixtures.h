@@ -26,23 +26,25 @@ SOFTBIT_INLINE F32 logLikelihoodOf(F32 best, F32 shares) {
 }
 
 struct Sum {
-  float logLikelihood, shares;
-  int bestComponent;
+  float logLikelihood, shares, best;
 };
 
 // Sums in order, as each lane does when the lanes are frames. Both arrays need a vector of slack.
 SOFTBIT_INLINE Sum sumScores(const float* scores, int count, float* shares) {
-  float best = -FLT_MAX, total = 0;
-  int bestComponent = 0;
-  for (int m = 0; m < count; m++) {
-    bestComponent = scores[m] > best ? m : bestComponent;
-    best = scores[m] > best ? scores[m] : best;
+  I32 lane;
+  for (int at = 0; at < kLanes<float>; at++) lane[at] = at;
+  F32 most = splat<F32>(-FLT_MAX);
+  for (int m = 0; m < count; m += kLanes<float>) {
+    const F32 score = load<F32>(scores + m);
+    most = (score > most) & (lane < count - m) ? score : most;
   }
+  float best = most[0], total = 0;
+  for (int at = 1; at < kLanes<float>; at++) best = std::max(best, most[at]);
   for (int m = 0; m < count; m += kLanes<float>) {
     store(shares + m, shareOf(load<F32>(scores + m), splat<F32>(best)));
   }
   for (int m = 0; m < count; m++) total += shares[m];
-  return {logLikelihoodOf(splat<F32>(best), splat<F32>(total))[0], total, bestComponent};
+  return {logLikelihoodOf(splat<F32>(best), splat<F32>(total))[0], total, best};
 }
 
 class Mixtures {
@@ -74,6 +76,11 @@ class Mixtures {
   // A Gaussian's first row. Its others follow kTileSize floats apart.
   const float* gaussian(int index) const {
     return gaussians_.data() + index / kTileSize * kTileSize * rows_ + index % kTileSize;
+  }
+
+  // A Gaussian's share of the tile after its own, for prefetching.
+  uintptr_t ahead(int index) const {
+    return reinterpret_cast<uintptr_t>(gaussians_.data()) + 4 * rows_ * (index + kTileSize);
   }
 
   // The floats that hold one frame's scores of `gaussians` consecutive Gaussians.
@@ -108,13 +115,16 @@ class Mixtures {
   }
 
   // Gaussians in the lanes. Each frame's scores start with that of the first in `begin`'s tile.
+  // `onward` says that the Gaussians after `end` come next.
   template <int Frames>
   [[gnu::noinline]] void scoreGaussians(int begin, int end, const uint8_t* const* frames,
-                                        float* scores, size_t stride, Part* centred) const {
+                                        float* scores, size_t stride, Part* centred, bool onward = false) const {
     const int origin = begin / kTileSize * kTileSize;
     for (int first = begin / kPart * kPart; first < end; first += kPart) {
       Part score[Frames];
-      scoreLanes(GaussianLanes{gaussian(first), frames}, dimension_, full_, centred, score);
+      const bool goesOn = onward || (first | (kTileSize - 1)) + 1 < end;
+      const GaussianLanes lanes{gaussian(first), frames, {ahead(goesOn ? first : first - kTileSize)}};
+      scoreLanes(lanes, dimension_, full_, centred, score);
       for (int frame = 0; frame < Frames; frame++) {
         store(scores + frame * stride + first - origin, score[frame]);
       }

@@ -48,13 +48,14 @@ export function scorePlan(
       .filter(([, bytes]) => bytes > 0)
       .map(([port, bytes]) => [port, { rows: 1, bytes, stride: bytes }]),
   );
+  const pitched = end - begin < mixtureCount(tables);
   return definePlan({
     kernel: "gmm/score",
-    settings: { ...modelSettings(tables), begin, end, bestComponents, responsibilities },
+    settings: { ...modelSettings(tables), begin, end, pitched, bestComponents, responsibilities },
     tables: { id: tables.id, arrays: modelArrays(tables) },
     inputs: { features: 4 * tables.dimension },
     outputs: rowBytes(extras, end - begin, gaussians),
-    pitches: end - begin < mixtureCount(tables) ? pitches : undefined,
+    pitches: pitched ? pitches : undefined,
     // Rounding decides between components that are all but tied.
     tolerances: { logLikelihoods: 1e-3, bestComponents: Infinity, responsibilities: Infinity },
     cost: 20 + gaussians * (2 + rowsOf(tables) / 32),

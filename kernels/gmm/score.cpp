@@ -1,5 +1,4 @@
-// Scores a range of mixtures. An item is a frame, and its outputs are pieces of the whole model's
-// rows.
+// Scores a range of mixtures. An item is a frame.
 #include "gmm/mixtures.h"
 #include "runtime/lanes.h"
 
@@ -35,15 +34,17 @@ class MixtureScorer final : public ItemKernel {
       : model_(settings),
         begin_(settings.integer("begin", 0, model_.count() - 1)),
         end_(settings.integer("end", begin_ + 1, model_.count())),
+        pitched_(settings.flag("pitched")),
         best_(settings.flag("bestComponents")),
         responsibilities_(settings.flag("responsibilities")) {}
 
   std::vector<Port> ports() const override {
-    const size_t row = size_t{4} * model_.count();
+    const int from = pitched_ ? 0 : begin_, to = pitched_ ? model_.count() : end_;
+    const size_t mixtures = to - from, gaussians = model_.start(to) - model_.start(from);
     return {{"features", size_t{4} * model_.dimension()},
-            {"logLikelihoods", row},
-            {"bestComponents", best_ ? row : 0},
-            {"responsibilities", responsibilities_ ? size_t{4} * model_.start(model_.count()) : 0}};
+            {"logLikelihoods", 4 * mixtures},
+            {"bestComponents", best_ ? 4 * mixtures : 0},
+            {"responsibilities", responsibilities_ ? 4 * gaussians : 0}};
   }
 
   void runItems(std::span<const Item> items) const override {
@@ -83,7 +84,8 @@ class MixtureScorer final : public ItemKernel {
   [[gnu::noinline]] void scoreBlock(int mixture, const F32* features, const Work& work) const {
     auto* const scores = reinterpret_cast<F32(*)[kWidth]>(work.scores);
     for (int m = 0; m < model_.size(mixture); m++) {
-      const FrameLanes<kWidth> lanes{model_.gaussian(model_.start(mixture) + m), features};
+      const int index = model_.start(mixture) + m;
+      const FrameLanes<kWidth> lanes{model_.gaussian(index), features, {model_.ahead(index)}};
       scoreLanes(lanes, model_.dimension(), model_.full(), work.centred, scores[m]);
     }
   }
@@ -123,9 +125,9 @@ class MixtureScorer final : public ItemKernel {
           frames[w] = items[at + std::min(w, count - 1)][kFeatures];
         const int to = model_.start(last);
         if (count == 1) {
-          model_.scoreGaussians<1>(from, to, frames, work.runScores, stride, centred);
+          model_.scoreGaussians<1>(from, to, frames, work.runScores, stride, centred, true);
         } else {
-          model_.scoreGaussians<kWidth>(from, to, frames, work.runScores, stride, centred);
+          model_.scoreGaussians<kWidth>(from, to, frames, work.runScores, stride, centred, true);
         }
         for (size_t w = 0; w < count; w++) {
           const float* scores = work.runScores + w * stride + from % kTileSize;
@@ -140,7 +142,10 @@ class MixtureScorer final : public ItemKernel {
   void sumFrame(int mixture, const float* scores, const Item& item, float* shares) const {
     const Sum sum = sumScores(scores, model_.size(mixture), shares);
     store(item[kLogLikelihoods] + 4 * (mixture - begin_), sum.logLikelihood);
-    if (best_) store(item[kBest] + 4 * (mixture - begin_), sum.bestComponent);
+    if (best_) {
+      const int found = std::find(scores, scores + model_.size(mixture), sum.best) - scores;
+      store(item[kBest] + 4 * (mixture - begin_), found < model_.size(mixture) ? found : 0);
+    }
     const size_t column = model_.start(mixture) - model_.start(begin_);
     for (int m = 0; responsibilities_ && m < model_.size(mixture); m++) {
       store(item[kResponsibilities] + 4 * (column + m), shares[m] / std::max(sum.shares, 1.0f));
@@ -149,7 +154,8 @@ class MixtureScorer final : public ItemKernel {
 
   const Mixtures model_;
   const int begin_, end_;
-  const bool best_, responsibilities_;
+  // Whether an output's items lie as far apart as the whole model's rows.
+  const bool pitched_, best_, responsibilities_;
 };
 
 }  // namespace

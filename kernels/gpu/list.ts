@@ -2,6 +2,7 @@ import { turboBeamformer } from "../beamform/gpu/turbo.ts";
 import { cdmaGpuDetector } from "../cdma/gpu/detect.ts";
 import { channelizerOnGpu } from "../channelize/gpu/polyphase.ts";
 import { viterbiOnGpu } from "../convolutional/gpu/decode.ts";
+import { mixtureGpuScorer } from "../gmm/gpu/score.ts";
 import { latticeReducer } from "../lattice/gpu/reduce.ts";
 import { ldpcDecoder } from "../ldpc/gpu/decode.ts";
 import { hardLdpcOnGpu } from "../ldpc-hard/gpu/decode.ts";
@@ -47,4 +48,5 @@ export const GPU_KERNELS: Readonly<Record<string, GpuKernel | undefined>> = {
   "scppm/decode": scppmGpuDecoder,
   "space-time/decode": spaceTimeGpuDecoder,
   "polar/propagate": polarGpuPropagation,
+  "gmm/score": mixtureGpuScorer,
 };

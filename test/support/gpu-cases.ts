@@ -7,6 +7,7 @@ import { beamformJobs } from "../kernels/beamform/gpu-jobs.ts";
 import { cdmaJobs } from "../kernels/cdma/gpu-jobs.ts";
 import { channelizerJobs } from "../kernels/channelize/gpu-jobs.ts";
 import { viterbiJobs } from "../kernels/convolutional/gpu-jobs.ts";
+import { scoringGpuJobs } from "../kernels/gmm/models.ts";
 import { latticeJobs } from "../kernels/lattice/gpu-jobs.ts";
 import { hardGpuJobs } from "../kernels/ldpc-hard/jobs.ts";
 import { parallelSphereJobs } from "../kernels/mimo-exact/gpu-jobs.ts";
@@ -45,6 +46,7 @@ const JOBS: readonly (() => Job[])[] = [
   receiverJobs,
   cancellationJobs,
   propagationGpuJobs,
+  scoringGpuJobs,
 ];
 
 export function gpuCases(): { job: Job; launch: LaunchPlan }[] {
