@@ -95,8 +95,7 @@ SOFTBIT_INLINE void addRows(Lanes& lanes, size_t dimension, size_t first, V* cen
 }
 
 template <class Lanes, class V, int Width>
-SOFTBIT_INLINE void addDiagonal(Lanes& lanes, size_t dimension, size_t at,
-                                V (&energy)[Width]) {
+SOFTBIT_INLINE void addDiagonal(Lanes& lanes, size_t dimension, size_t at, V (&energy)[Width]) {
   const V mean = lanes.row(1 + at), scale = lanes.row(1 + dimension + at);
   SOFTBIT_UNROLL for (int w = 0; w < Width; w++) {
     const V y = (lanes.feature(at, w) - mean) * scale;

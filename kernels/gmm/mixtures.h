@@ -118,12 +118,14 @@ class Mixtures {
   // `onward` says that the Gaussians after `end` come next.
   template <int Frames>
   [[gnu::noinline]] void scoreGaussians(int begin, int end, const uint8_t* const* frames,
-                                        float* scores, size_t stride, Part* centred, bool onward = false) const {
+                                        float* scores, size_t stride, Part* centred,
+                                        bool onward = false) const {
     const int origin = begin / kTileSize * kTileSize;
     for (int first = begin / kPart * kPart; first < end; first += kPart) {
       Part score[Frames];
       const bool goesOn = onward || (first | (kTileSize - 1)) + 1 < end;
-      const GaussianLanes lanes{gaussian(first), frames, {ahead(goesOn ? first : first - kTileSize)}};
+      const GaussianLanes lanes{
+          gaussian(first), frames, {ahead(goesOn ? first : first - kTileSize)}};
       scoreLanes(lanes, dimension_, full_, centred, score);
       for (int frame = 0; frame < Frames; frame++) {
         store(scores + frame * stride + first - origin, score[frame]);
