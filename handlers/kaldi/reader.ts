@@ -15,7 +15,7 @@ export interface Matrix {
 }
 
 const MAX_WORD_BYTES = 1024;
-const [NEWLINE, SPACE, OPEN, CLOSE, MARK] = Buffer.from("\n []B");
+const [NEWLINE, RETURN, SPACE, OPEN, CLOSE, MARK] = Buffer.from("\n\r []B");
 
 const isSpace = (byte: number): boolean => byte === SPACE || (byte >= 0x09 && byte <= 0x0d);
 
@@ -196,8 +196,9 @@ export class KaldiReader {
     const values = new Float64Array((end - this.#at + 1) >> 1);
     let [count, rows, columns] = [0, 0, 0];
     const within = this.#bytes.subarray(0, end);
+    const lineEnd = within.includes(NEWLINE, this.#at) ? NEWLINE : RETURN;
     while (this.#at < end) {
-      const newline = within.indexOf(NEWLINE, this.#at);
+      const newline = within.indexOf(lineEnd, this.#at);
       const stop = newline < 0 ? end : newline;
       const before = count;
       for (const [word] of within.toString("latin1", this.#at, stop).matchAll(/\S+/g)) {

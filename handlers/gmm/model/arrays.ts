@@ -26,6 +26,7 @@ export interface RealArray {
 }
 
 const INLINE_BYTES = 1 << 16;
+const NPY_HEADER_BYTES = 128;
 
 export function readRealArray(array: NdArray): RealArray {
   const elements = elementsOf(array);
@@ -49,7 +50,13 @@ function realArray(description: string): AssetSpec<RealArray> {
         return refuse(field, `${field} must be an array of real numbers.`);
       }
       if (source.data.length <= INLINE_BYTES) return readRealArray(source as NdArray);
-      const transfer = ownBuffer(source.data);
+      // The values of a .npy file follow its header, in a buffer that holds nothing else.
+      const { buffer, byteOffset, length } = source.data;
+      const transfer = ownBuffer(
+        byteOffset <= NPY_HEADER_BYTES
+          ? new Uint8Array(buffer, 0, byteOffset + length)
+          : source.data,
+      );
       return offload(import.meta.url, "readRealArray", [source], { transfer });
     },
     size: ({ values }) => values.byteLength,

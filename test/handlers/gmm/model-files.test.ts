@@ -50,6 +50,14 @@ describe.each(Object.keys(KALDI).flatMap((name) => [name, `${name}.txt`]))("Kald
   });
 });
 
+test.each(["\r\n", "\r"])("a text model may end its lines in %j", (lineEnd) => {
+  const text = `${fixture("triples.mdl.txt")}`;
+  const [plain, other] = [text, text.replaceAll("\n", lineEnd)].map((each) =>
+    readKaldiModel(Buffer.from(each), "model"),
+  );
+  expect(other).toEqual(plain);
+});
+
 test("an archive comes back with its keys, for the chosen mixtures", async () => {
   const parts = { features, model: fixture("triples.mdl"), mixtures: "3,1" };
   const { body } = await server.multipart(PATH, parts, { outputs: "ark", format: "raw" });
