@@ -16,6 +16,8 @@ export interface SymbolTable {
   readonly ids: Int32Array;
   readonly offsets: Int32Array;
   readonly utf8: Uint8Array;
+  /** A text graph spelt its words out and we numbered them, so no other table fits its labels. */
+  readonly numberedHere?: boolean;
 }
 
 const MAGIC = 2125658996;

@@ -27,7 +27,7 @@ function stateAt(lines: Lines, column: number): number {
  */
 function survey(lines: Lines, field: string): Survey {
   let [arcs, entries, highest, highestLine] = [0, 0, -1, 0];
-  let [acceptorLine, transducerLine, named] = [0, 0, false];
+  let [acceptorLine, transducerLine, wordLine, words, ids] = [0, 0, 0, 0, 0];
   while (lines.next()) {
     if (lines.isComment()) continue;
     const { columns } = lines;
@@ -42,10 +42,17 @@ function survey(lines: Lines, field: string): Survey {
     arcs++;
     if (columns === 5) transducerLine ||= lines.number;
     if (columns === 3) acceptorLine ||= lines.number;
-    else if (!named && lines.whole(3) < 0) {
-      if (!NUMBER_LIKE.test(lines.text(3))) named = true;
-      else if (columns === 4) acceptorLine ||= lines.number;
+    else if (lines.whole(3) >= 0) ids += Math.sign(lines.whole(3));
+    else if (NUMBER_LIKE.test(lines.text(3))) acceptorLine ||= columns === 4 ? lines.number : 0;
+    else if (!EPSILON.test(lines.text(3))) {
+      wordLine ||= lines.number;
+      words++;
     }
+  }
+  const named = words > 0;
+  if (named && ids > words) {
+    const message = `Line ${wordLine} of ${field} has a word in column 4, where most lines have a number.`;
+    refuse(field, message);
   }
   if (entries === 0) refuse(field, `${field} has no lines, and so no start state.`);
   if (acceptorLine && transducerLine && !named) {
@@ -106,5 +113,6 @@ export function readTextFst(bytes: Uint8Array, field: string): Fst {
     arcs.outputLabel[arc] = named ? wordId(lines.text(3)) : labelAt(lines, acceptor ? 2 : 3);
     arcs.weight[arc++] = costAt(lines, acceptor ? 3 : 4);
   }
-  return { states, start, finals, ...arcs, symbols: named ? packSymbols(names) : undefined };
+  const symbols = named ? { ...packSymbols(names), numberedHere: true } : undefined;
+  return { states, start, finals, ...arcs, symbols };
 }

@@ -5,9 +5,9 @@ import { offload, ownBuffer } from "../../offload.ts";
 import type { RecordField, Row } from "../../operation.ts";
 import { INLINE_STATE_BYTES } from "../../state-text.ts";
 import { type SymbolTable, textOf } from "../fst/symbols.ts";
-import { Determinizer } from "./determinizer.ts";
+import { Closure } from "./closure.ts";
 import { type OrderedLattice, orderLattice } from "./ordered.ts";
-import { finishes, type Hypothesis, hypotheses, WordLattice } from "./paths.ts";
+import { finishes, type Hypothesis, listBest, WordLattice } from "./paths.ts";
 import type { RawLattice } from "./raw.ts";
 import { type Listing, listWords, writeArchiveEntry, writeText } from "./write.ts";
 
@@ -15,13 +15,13 @@ export const LATTICE_LIMITS = {
   nBest: 10_000,
   wordLatticeArcs: 2 ** 20,
   /** Of an utterance's word lattice, and again of its n-best list, beyond `STEPS_A_LINK`. */
-  determinizationSteps: 2 ** 23,
+  determinizationSteps: 2 ** 24,
 } as const;
 
-const STEPS_A_LINK = 4;
+const STEPS_A_LINK = 16;
 /** Either takes about a millisecond. More goes to a worker thread. */
 const INLINE_LINKS = 4096;
-const INLINE_STEPS = 2 ** 14;
+const INLINE_STEPS = 2 ** 15;
 
 export const latticeParameters = {
   lattice: z
@@ -106,15 +106,14 @@ function determinize(lattice: OrderedLattice, settings: LatticeSettings, steps: 
   const { acousticScale, latticeBeam, maxLatticeArcs } = settings;
   const words = new WordLattice();
   const nBest: Hypothesis[] = [];
-  const start = (): Determinizer => new Determinizer(lattice, acousticScale, steps);
+  const start = (): Closure => new Closure(lattice, acousticScale, steps);
   const grown = finishes(() => {
     if (settings.lattice !== "word") return;
     if (lattice.nodes > 0) words.grow(start(), latticeBeam, maxLatticeArcs);
     else words.beam = latticeBeam;
   });
   const listed = finishes(() => {
-    if (settings.nBest === 1 || lattice.nodes === 0) return;
-    for (const each of hypotheses(start())) if (nBest.push(each) === settings.nBest) return;
+    if (settings.nBest > 1 && lattice.nodes > 0) listBest(start(), settings.nBest, nBest);
   });
   return { lattice: words, nBest, finished: grown && listed };
 }

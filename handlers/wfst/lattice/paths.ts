@@ -2,31 +2,43 @@
  * Word lattices and n-best lists. Both take the cheapest exit not yet taken, and go on from it the
  * cheapest way to the end. What they hold is thus whole paths at any time, even among endless ties.
  */
-import { type Determinizer, OutOfSteps, type WordArc, type WordState } from "./determinizer.ts";
+import { type Closure, OutOfSteps } from "./closure.ts";
+import { Determinizer, type WordArc, type WordState } from "./determinizer.ts";
 import { Heap } from "./heap.ts";
 import { reversePostorder } from "./ordered.ts";
 
 type Path = { readonly arc: WordArc; readonly earlier: Path } | undefined;
 
-/** Exit number `exit` of a state that `path` leads to, with the cost of the best way through it. */
+/** Exit number `exit` of a state that `path` leads to. */
 interface Turn {
   readonly path: Path;
   readonly state: WordState;
   readonly exit: number;
-  readonly total: number;
+  /** How much more than the best path the best way through it costs. */
+  readonly extra: number;
 }
 
-/** The search of both: the turns not yet taken, cheapest first. */
+/** A turn holds about as much memory as this many links of a closure. */
+const STEPS_OF_A_TURN = 16;
+/** The search pruned with float32 sums, so a path on the beam's edge may seem just beyond it. */
+const BEAM_SLACK = 1e-4;
+/** An n-best list tries each in turn, since the work grows steeply with the beam. */
+const LIST_BEAMS = [3, 6, 12, Number.POSITIVE_INFINITY];
+
+/** The search of both: the turns not yet taken within a beam, cheapest first. */
 class Turns {
+  readonly #closure: Closure;
   readonly #words: Determinizer;
   readonly #heap = new Heap<Turn>();
-  readonly best: number;
+  readonly #beam: number;
 
-  constructor(words: Determinizer) {
-    this.#words = words;
-    const [cheapest] = words.exitsOf(words.start);
-    this.best = cheapest?.cost;
-    if (cheapest) this.#add({ path: undefined, state: words.start, exit: 0, total: this.best });
+  constructor(closure: Closure, beam: number) {
+    this.#closure = closure;
+    this.#words = new Determinizer(closure);
+    this.#beam = beam + BEAM_SLACK;
+    const state = this.#words.start;
+    if (this.#words.exitsOf(state, this.#beam).length === 0) return;
+    this.#heap.push(0, { path: undefined, state, exit: 0, extra: 0 });
   }
 
   next(): Turn | undefined {
@@ -37,28 +49,22 @@ class Turns {
   take(turn: Turn, stopsAt: (state: WordState) => boolean): Path {
     let { path, state, exit } = turn;
     for (;;) {
-      this.#words.spend(STEPS_OF_A_TURN);
-      const exits = this.#words.exitsOf(state);
+      this.#closure.spend(STEPS_OF_A_TURN);
+      const exits = this.#words.exitsOf(state, this.#beam - turn.extra + BEAM_SLACK);
+      // Costs so large that they cancel inexactly can hide even the best way on.
+      if (exits.length === 0) throw new OutOfSteps();
       if (exit + 1 < exits.length) {
-        const total = turn.total + (exits[exit + 1].cost - exits[exit].cost);
-        this.#add({ path, state, exit: exit + 1, total });
+        const extra = turn.extra + (exits[exit + 1].cost - exits[exit].cost);
+        if (extra <= this.#beam) this.#heap.push(extra, { path, state, exit: exit + 1, extra });
       }
-      const arc = this.#words.arcOf(exits[exit]);
+      state.arcs[exit] ??= this.#words.follow(state, exits[exit]);
+      const arc = state.arcs[exit];
       path = { arc, earlier: path };
       if (!arc.next || stopsAt(arc.next)) return path;
       [state, exit] = [arc.next, 0];
     }
   }
-
-  #add(turn: Turn): void {
-    this.#heap.push(turn.total, turn);
-  }
 }
-
-/** A turn holds about as much memory as this many links of a closure. */
-const STEPS_OF_A_TURN = 4;
-/** The search pruned with float32 sums, so a path on the beam's edge may seem just beyond it. */
-const BEAM_SLACK = 1e-4;
 
 function arcsBetween(from: Path, to: Path): WordArc[] {
   const arcs: WordArc[] = [];
@@ -83,20 +89,23 @@ export interface Hypothesis {
   readonly acousticCost: number;
 }
 
-/** Yields distinct word sequences, cheapest first. */
-export function* hypotheses(words: Determinizer): Generator<Hypothesis> {
-  const turns = new Turns(words);
-  for (let turn = turns.next(); turn; turn = turns.next()) {
-    const arcs = arcsBetween(
-      undefined,
-      turns.take(turn, () => false),
-    );
-    words.spend(arcs.length);
-    yield {
-      wordIds: new Int32Array(arcs.slice(0, -1).map((arc) => arc.word)),
-      graphCost: arcs.reduce((sum, arc) => sum + arc.graph, 0),
-      acousticCost: arcs.reduce((sum, arc) => sum + arc.acoustic, 0),
-    };
+/** Fills `list` with up to `count` distinct word sequences, cheapest first. */
+export function listBest(closure: Closure, count: number, list: Hypothesis[]): void {
+  for (const beam of LIST_BEAMS) {
+    const turns = new Turns(closure, beam);
+    for (let turn = turns.next(), rank = 0; turn; turn = turns.next()) {
+      const arcs = arcsBetween(
+        undefined,
+        turns.take(turn, () => false),
+      );
+      closure.spend(arcs.length);
+      list[rank++] = {
+        wordIds: new Int32Array(arcs.slice(0, -1).map((arc) => arc.word)),
+        graphCost: arcs.reduce((sum, arc) => sum + arc.graph, 0),
+        acousticCost: arcs.reduce((sum, arc) => sum + arc.acoustic, 0),
+      };
+      if (rank === count) return;
+    }
   }
 }
 
@@ -107,12 +116,11 @@ export class WordLattice {
   beam = 0;
 
   /** The best path is kept whatever its length. */
-  grow(words: Determinizer, beam: number, mostArcs: number): void {
-    const turns = new Turns(words);
+  grow(closure: Closure, beam: number, mostArcs: number): void {
+    const turns = new Turns(closure, beam);
     let count = 0;
     for (let turn = turns.next(); turn; turn = turns.next()) {
-      if (turn.total - turns.best > beam + BEAM_SLACK) break;
-      this.beam = Math.min(beam, turn.total - turns.best);
+      this.beam = Math.min(beam, turn.extra);
       const arcs = arcsBetween(
         turn.path,
         turns.take(turn, (state) => this.#arcs.has(state)),
