@@ -7,6 +7,7 @@ import { chooseInstructionSet } from "../kernels/runtime/addon.ts";
 import { benchCurves } from "./accuracy/curves.ts";
 import { benchErrors } from "./accuracy/errors.ts";
 import { benchFloors } from "./accuracy/floors.ts";
+import { benchGmmFitErrors } from "./accuracy/gmm-fit.ts";
 import { benchGmmScoreErrors } from "./accuracy/gmm-score.ts";
 import { benchHardLdpcErrors } from "./accuracy/ldpc-hard.ts";
 import { benchNonbinaryErrors } from "./accuracy/nonbinary.ts";
@@ -18,6 +19,7 @@ import { benchBulk, benchMemory, benchSmall } from "./service/http.ts";
 import { benchBeamform } from "./speed/beamform.ts";
 import { benchCdma } from "./speed/cdma.ts";
 import { benchChannelize } from "./speed/channelize.ts";
+import { benchGmmFit } from "./speed/gmm-fit.ts";
 import { benchGmmScore } from "./speed/gmm-score.ts";
 import { benchKernels } from "./speed/kernels.ts";
 import { benchLattice } from "./speed/lattice.ts";
@@ -70,6 +72,7 @@ const USUAL: Record<string, Bench> = {
   timing: benchTiming,
   "polar-bp": benchPolarPropagation,
   "polar-list": benchPolarList,
+  "gmm-fit": benchGmmFit,
   simulate: benchSimulate,
   "working-memory": benchWorkingMemory,
 };
@@ -83,6 +86,7 @@ const ALL: Record<string, Bench> = {
   "polar-errors": benchPolarErrors,
   "scppm-errors": benchScppmErrors,
   "gmm-score-errors": benchGmmScoreErrors,
+  "gmm-fit-errors": benchGmmFitErrors,
   resources: benchGpuResources,
 };
 

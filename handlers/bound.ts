@@ -111,7 +111,9 @@ export class BoundOperation {
     this.#wanted = wanted.map((name) => {
       const spec = operation.outputs[name];
       const batchOf = configured.batchOf?.[name] ?? spec.batchOf;
-      return [name, { ...spec, batchOf, byDefault: common.outputs ? undefined : spec.byDefault }];
+      const shape = spec.shape.filter((axis) => !configured.withoutAxes?.includes(axis));
+      const byDefault = common.outputs ? undefined : spec.byDefault;
+      return [name, { ...spec, shape, batchOf, byDefault }];
     });
     this.#warnings = warnings;
   }

@@ -8,6 +8,8 @@ import { frontendChannelize } from "./frontend/channelize.ts";
 import { frontendDemodulate } from "./frontend/demodulate.ts";
 import { frontendRecoverTiming } from "./frontend/recover-timing.ts";
 import { frontendResample } from "./frontend/resample.ts";
+import { gmmFit } from "./gmm/fit.ts";
+import { gmmPredict } from "./gmm/predict.ts";
 import { gmmScore } from "./gmm/score.ts";
 import { latticeReduce } from "./lattice/reduce.ts";
 import { ldpcDecode } from "./ldpc/decode.ts";
@@ -80,4 +82,6 @@ export const OPERATIONS: readonly Operation[] = [
   frontendRecoverTiming,
   frontendDemodulate,
   gmmScore,
+  gmmFit,
+  gmmPredict,
 ];

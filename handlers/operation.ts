@@ -204,6 +204,8 @@ export interface Configured<I extends string, O extends string> {
    * may hold more than came: `run` then finds the input's `data` short.
    */
   shapeOfFlat?(count: number, warn: (message: string) => void): readonly number[];
+  /** Output axes that these settings leave out, as diagonal covariances do their columns. */
+  readonly withoutAxes?: readonly string[];
   /** Optional outputs that these settings make default ones. */
   readonly alsoByDefault?: readonly O[];
   /** `batchOf`, for the outputs whose leading axes depend on the settings. */

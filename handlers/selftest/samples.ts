@@ -5,6 +5,7 @@ import { cdmaSamples } from "./cdma.ts";
 import { channelizerSamples } from "./channelize.ts";
 import { convolutionalSamples } from "./convolutional.ts";
 import { demodulationSamples } from "./demodulate.ts";
+import { fittingSamples } from "./gmm-fit.ts";
 import { scoringSamples } from "./gmm-score.ts";
 import { latticeSamples } from "./lattice.ts";
 import { ldpcSamples } from "./ldpc.ts";
@@ -43,6 +44,7 @@ const FAMILIES: readonly (() => Promise<Sample[]>)[] = [
   polarSamples,
   demodulationSamples,
   scoringSamples,
+  fittingSamples,
 ];
 
 export async function sampleJobs(): Promise<Sample[]> {

@@ -3,6 +3,7 @@ import { cdmaGpuDetector } from "../cdma/gpu/detect.ts";
 import { channelizerOnGpu } from "../channelize/gpu/polyphase.ts";
 import { viterbiOnGpu } from "../convolutional/gpu/decode.ts";
 import { mixtureGpuScorer } from "../gmm/gpu/score.ts";
+import { mixturePassOnGpu } from "../gmm-fit/gpu/pass.ts";
 import { latticeReducer } from "../lattice/gpu/reduce.ts";
 import { ldpcDecoder } from "../ldpc/gpu/decode.ts";
 import { hardLdpcOnGpu } from "../ldpc-hard/gpu/decode.ts";
@@ -49,4 +50,5 @@ export const GPU_KERNELS: Readonly<Record<string, GpuKernel | undefined>> = {
   "space-time/decode": spaceTimeGpuDecoder,
   "polar/propagate": polarGpuPropagation,
   "gmm/score": mixtureGpuScorer,
+  "gmm/pass": mixturePassOnGpu,
 };

@@ -8,6 +8,7 @@ import { cdmaJobs } from "../kernels/cdma/gpu-jobs.ts";
 import { channelizerJobs } from "../kernels/channelize/gpu-jobs.ts";
 import { viterbiJobs } from "../kernels/convolutional/gpu-jobs.ts";
 import { scoringGpuJobs } from "../kernels/gmm/models.ts";
+import { fittingGpuJobs } from "../kernels/gmm-fit/jobs.ts";
 import { latticeJobs } from "../kernels/lattice/gpu-jobs.ts";
 import { hardGpuJobs } from "../kernels/ldpc-hard/jobs.ts";
 import { parallelSphereJobs } from "../kernels/mimo-exact/gpu-jobs.ts";
@@ -47,6 +48,7 @@ const JOBS: readonly (() => Job[])[] = [
   cancellationJobs,
   propagationGpuJobs,
   scoringGpuJobs,
+  fittingGpuJobs,
 ];
 
 export function gpuCases(): { job: Job; launch: LaunchPlan }[] {
