@@ -124,7 +124,7 @@ export const SETTINGS: { readonly [K in keyof ServerSettings]: Setting<ServerSet
     help: "estimated time of unfinished jobs on one core, should no frame stop early",
     byDefault: "600000",
   },
-  maxAssetCacheBytes: { ...size(), help: "parsed assets kept in memory", byDefault: "256MiB" },
+  maxAssetCacheBytes: { ...size(), help: "parsed assets kept in memory", byDefault: "1GiB" },
   maxSimulationMs: {
     ...whole(1, LONGEST_TIMER_MS),
     help: "how long a simulation runs before it answers with the counts that it has",

@@ -39,6 +39,7 @@ import { scppmEncode } from "./scppm/encode.ts";
 import { simulate } from "./simulate/simulate.ts";
 import { spaceTimeDecode } from "./space-time/decode.ts";
 import { spaceTimeEncode } from "./space-time/encode.ts";
+import { wfstDecode } from "./wfst/decode.ts";
 
 /** Every operation that the service offers. */
 export const OPERATIONS: readonly Operation[] = [
@@ -84,4 +85,5 @@ export const OPERATIONS: readonly Operation[] = [
   gmmScore,
   gmmFit,
   gmmPredict,
+  wfstDecode,
 ];

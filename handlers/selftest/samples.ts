@@ -22,6 +22,7 @@ import type { Sample } from "./sample.ts";
 import { scppmSamples } from "./scppm.ts";
 import { simulationSamples } from "./simulate.ts";
 import { spaceTimeSamples } from "./space-time.ts";
+import { speechSamples } from "./wfst.ts";
 
 const FAMILIES: readonly (() => Promise<Sample[]>)[] = [
   ldpcSamples,
@@ -43,6 +44,7 @@ const FAMILIES: readonly (() => Promise<Sample[]>)[] = [
   polarListSamples,
   polarSamples,
   demodulationSamples,
+  speechSamples,
   scoringSamples,
   fittingSamples,
 ];

@@ -25,6 +25,7 @@
 #define GROUP_SIZE ((int)get_local_size(0))
 
 #define ATOMIC_ADD(at, value) atomic_add(at, value)
+#define ATOMIC_MIN(at, value) atomic_min(at, value)
 #define ATOMIC_OR(at, value) atomic_or(at, value)
 #define ATOMIC_XOR(at, value) atomic_xor(at, value)
 #define BITS_OF(real) as_int(real)
@@ -51,6 +52,7 @@ typedef ulong u64;
 #define GROUP_SIZE ((int)blockDim.x)
 
 #define ATOMIC_ADD(at, value) atomicAdd(at, value)
+#define ATOMIC_MIN(at, value) atomicMin(at, value)
 #define ATOMIC_OR(at, value) atomicOr(at, value)
 #define ATOMIC_XOR(at, value) atomicXor(at, value)
 #define BITS_OF(real) __float_as_int(real)
