@@ -9,6 +9,7 @@ export default defineConfig({
     include: ["test/**/*.test.ts"],
     exclude: process.env.SOFTBIT_SLOW_TESTS ? [] : SLOW,
     setupFiles: ["test/support/setup.ts"],
+    env: { SOFTBIT_LOG_LEVEL: process.env.SOFTBIT_LOG_LEVEL ?? "error" },
     maxWorkers: Math.min(availableParallelism(), 8),
     // The addon owns native threads and is loaded once a process.
     pool: "forks",

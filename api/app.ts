@@ -1,31 +1,24 @@
 /** The routes. */
-import type { HttpBindings } from "@hono/node-server";
-import { RESPONSE_ALREADY_SENT } from "@hono/node-server/utils/response";
 import { type Context, Hono } from "hono";
 import { listCodes } from "../handlers/codes/catalogue.ts";
 import { didYouMean, quote } from "../handlers/wording.ts";
-import { MAX_LIST_LENGTH } from "./formats/fields.ts";
+import { addCorsHeaders, PREFLIGHT_HEADERS } from "./http/cors.ts";
 import { Exchange } from "./http/exchange.ts";
+import { FetchWire } from "./http/fetch-wire.ts";
+import { headerPairs } from "./http/wire.ts";
 import { draining, HttpError, problemReply } from "./problem.ts";
 import type { Service } from "./service.ts";
 
-type Environment = { Bindings: HttpBindings };
-type Page = (context: Context<Environment>) => Response | Promise<Response>;
+type Page = (context: Context) => Response | Promise<Response>;
 
 export function problemResponse(error: unknown): Response {
   const { status, headers, body } = problemReply(error);
-  const named: Record<string, string> = {};
-  for (let at = 0; at < headers.length; at += 2) named[headers[at]] = headers[at + 1];
+  const named = headerPairs(headers).filter(([name]) => name !== "Connection");
   return new Response(new Uint8Array(body), { status, headers: named });
 }
 
 function pagesOf(service: Service): Record<string, Page> {
   const operations = [...service.endpoints.values()].map(({ operation }) => operation);
-  const limits = {
-    ...service.limits,
-    maxListLength: MAX_LIST_LENGTH,
-    ...Object.fromEntries(operations.flatMap((each) => Object.entries(each.limits ?? {}))),
-  };
   let document: Promise<object> | undefined;
   return {
     "/": (c) => c.json({ openapi: "/openapi.json", operations: [...service.endpoints.keys()] }),
@@ -41,7 +34,7 @@ function pagesOf(service: Service): Record<string, Page> {
     },
     "/v1/devices": (c) => c.json({ devices: service.pool.describe() }),
     "/v1/codes": (c) => c.json({ codes: listCodes() }),
-    "/v1/limits": (c) => c.json(limits),
+    "/v1/limits": (c) => c.json(service.limits),
   };
 }
 
@@ -54,8 +47,17 @@ function wrongMethod(allowed: string): Page {
   };
 }
 
-export function createApp(service: Service): Hono<Environment> {
-  const app = new Hono<Environment>({ strict: false });
+export function routesOf(service: Service): Hono {
+  const app = new Hono({ strict: false });
+  if (service.corsOrigins.length > 0) {
+    app.use(async (c, next) => {
+      await next();
+      const headers: string[] = [];
+      addCorsHeaders(service.corsOrigins, c.req.header("origin"), headers);
+      for (const [name, value] of headerPairs(headers)) c.header(name, value);
+    });
+    app.options("*", (c) => c.body(null, 204, PREFLIGHT_HEADERS));
+  }
   const pages = pagesOf(service);
   for (const [path, page] of Object.entries(pages)) {
     const needsKey = path.startsWith("/v1/") || path === "/metrics";
@@ -65,12 +67,12 @@ export function createApp(service: Service): Hono<Environment> {
     });
     app.all(path, wrongMethod("GET, HEAD"));
   }
-  // The server sends an operation's exact path straight to an Exchange; other spellings come here.
+  // Our own server sends an operation's exact path straight to an Exchange, and not through here.
   for (const [path, endpoint] of service.endpoints) {
-    app.post(path, ({ env, req }) => {
-      const query = new URL(req.url).search.slice(1);
-      new Exchange(service, endpoint, env.incoming, env.outgoing, query).start(false);
-      return RESPONSE_ALREADY_SENT;
+    app.post(path, ({ req }) => {
+      const wire = new FetchWire(req.raw);
+      new Exchange(service, endpoint, wire, new URL(req.url).search.slice(1)).start();
+      return wire.response;
     });
     app.all(path, wrongMethod("POST"));
   }
@@ -79,6 +81,9 @@ export function createApp(service: Service): Hono<Environment> {
     const message = `There is nothing at ${quote(req.path)}. ${didYouMean(req.path, paths)}`;
     return problemResponse(new HttpError(404, message));
   });
-  app.onError(problemResponse);
+  app.onError((error) => {
+    if (!(error instanceof HttpError)) service.log.error({ stack: error.stack }, "A page failed.");
+    return problemResponse(error);
+  });
   return app;
 }

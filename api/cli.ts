@@ -2,6 +2,7 @@
 /** The `softbit` command. */
 import { Command } from "commander";
 import { packageVersion } from "../handlers/version.ts";
+import { SWITCH } from "./setting-kinds.ts";
 import { flagOf, readSettings, SETTINGS, StartError, variableOf } from "./settings.ts";
 
 const program = new Command("softbit")
@@ -14,7 +15,8 @@ function command(name: string, settings: readonly (keyof typeof SETTINGS)[]): Co
   for (const setting of settings) {
     const { placeholder, help, byDefault } = SETTINGS[setting];
     const notes = `${variableOf(setting)}${byDefault ? `, default ${byDefault}` : ""}`;
-    added.option(`${flagOf(setting)} <${placeholder}>`, `${help} (${notes})`);
+    const value = placeholder === SWITCH.placeholder ? `[${placeholder}]` : `<${placeholder}>`;
+    added.option(`${flagOf(setting)} ${value}`, `${help} (${notes})`);
   }
   return added;
 }

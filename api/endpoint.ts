@@ -20,10 +20,12 @@ export interface Invocation {
   readonly query: string;
   readonly contentType: string;
   readonly accept: string | undefined;
-  /** Which API key the request bore. */
-  readonly caller: number;
+  /** Whether Content-Encoding says so. */
+  readonly gzipped: boolean;
   readonly ticket: Ticket;
   readonly submit: Submit;
+  /** Throws unless there is room for inputs of this size. */
+  holdInputs(bytes: number): void;
   /** Ends the request this long after it arrived. Only the first call counts. */
   setDeadline(timeoutMs: number): void;
   /** Whether the server is shutting down. */
@@ -72,6 +74,12 @@ function merge(query: Fields, body: Fields): Fields {
   };
 }
 
+function bytesIn({ inputs, assets, state }: Fields): number {
+  const parts = [...inputs.values(), ...(assets?.values() ?? [])];
+  const lengths = parts.map((part) => ("data" in part ? part.data : part).length);
+  return lengths.reduce((sum, length) => sum + length, state?.length ?? 0);
+}
+
 /** Integer arithmetic, because `toFixed` is among the slowest steps of a small request. */
 function milliseconds(duration: number): string {
   const micros = Math.round(Math.max(duration, 0) * 1000);
@@ -97,8 +105,8 @@ export class Endpoint {
   }
 
   async call(invocation: Invocation, body: Uint8Array): Promise<Reply> {
-    const { maxInflatedBytes, maxOutputBytes } = this.#limits;
-    const { contentType, ticket } = invocation;
+    const { maxInflatedBytes, maxNestingDepth, maxArrays, maxOutputBytes } = this.#limits;
+    const { contentType, gzipped, ticket } = invocation;
     const query = this.#query(invocation.query);
     const { hasDtype, hasShape } = query;
     // An await costs a turn of the microtask queue even for a plain value, so small requests skip it.
@@ -107,10 +115,14 @@ export class Endpoint {
       contentType,
       hasDtype,
       hasShape,
+      gzipped,
       maxInflatedBytes,
+      maxNestingDepth,
+      maxArrays,
     });
     if (reading instanceof Promise && query.timeoutMs) invocation.setDeadline(query.timeoutMs);
     const sent = reading instanceof Promise ? await reading : reading;
+    if (reading instanceof Promise) invocation.holdInputs(bytesIn(sent));
     const fields = merge(query.fields, sent);
 
     const headers: string[] = [];
@@ -189,7 +201,7 @@ export class Endpoint {
     if (!bound) {
       const scalars = this.#checker.check(values, { sampleRate: fields.sampleRate });
       if (scalars.common.timeoutMs) invocation.setDeadline(scalars.common.timeoutMs);
-      const assets = await this.#loadAssets(fields, scalars, invocation.caller, headers);
+      const assets = await this.#loadAssets(fields, scalars, invocation.ticket.caller, headers);
       bound = await BoundOperation.bind(this.operation, scalars, assets);
       if (!cacheable || scalars.references.size > 0) return bound;
       this.#bindings.set(key, bound);

@@ -25,6 +25,8 @@ export class HttpError extends Error {
 /** Nginx's status for a caller that left. Only the metrics see it. */
 export const CALLER_LEFT = 499;
 
+/** A problem quotes the caller, so no browser may take it for a page. */
+const NO_SNIFFING = ["X-Content-Type-Options", "nosniff"];
 const RETRY_SOON = ["Retry-After", "1"];
 
 const FAULT_STATUS: Record<InputFault, number> = {
@@ -47,6 +49,14 @@ export function draining(): HttpError {
   return new HttpError(503, "The server is shutting down. Try again shortly.", headers);
 }
 
+export function busy(cause: string): HttpError {
+  return new HttpError(429, `${cause} Try again shortly.`, RETRY_SOON);
+}
+
+export function tooSlow(maxUploadMs: number): HttpError {
+  return new HttpError(408, `The request came too slowly: maxUploadMs is ${maxUploadMs}.`);
+}
+
 function problem(
   status: number,
   detail: string,
@@ -57,7 +67,7 @@ function problem(
   const body = JSON.stringify({ type: "about:blank", title, status, detail, errors });
   return {
     status,
-    headers: ["Content-Type", "application/problem+json", ...headers],
+    headers: ["Content-Type", "application/problem+json", ...NO_SNIFFING, ...headers],
     body: Buffer.from(`${body}\n`),
   };
 }
@@ -73,6 +83,5 @@ export function problemReply(error: unknown): Reply {
     const errors = status === 504 ? [{ field: "timeoutMs", message }] : [];
     return problem(status, message, errors, status === 429 || status === 503 ? RETRY_SOON : []);
   }
-  console.error("A request failed:", error);
   return problem(500, "The server failed on this request. Its log has the cause.", []);
 }

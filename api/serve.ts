@@ -1,11 +1,13 @@
 /** `softbit serve`. */
 import { join, relative } from "node:path";
+import { setTimeout } from "node:timers/promises";
 import { packageRoot } from "../kernels/runtime/addon.ts";
 import { type RunningServer, startServer } from "./server.ts";
 import type { ServerSettings } from "./settings.ts";
 
 const EXAMPLE_FILE = "examples/wifi-1944-972.npy";
 const EXAMPLE_PATH = "/v1/ldpc/decode?code=wifi-1944-972";
+const OVERDUE_MS = 1000;
 
 function greeting({ url, service }: RunningServer, settings: ServerSettings): string {
   const devices = service.pool
@@ -27,7 +29,12 @@ function greeting({ url, service }: RunningServer, settings: ServerSettings): st
 export async function serve(settings: ServerSettings): Promise<void> {
   const server = await startServer(settings);
   // Ctrl-C arrives twice, from the terminal and through npm, so a repeat must not cut the drain short.
-  const stop = (): void => void server.close().then(() => process.exit(0));
+  const stop = (): void => {
+    server.service.log.info("Draining.");
+    // An item that is running cannot be stopped, and nobody waits for it any more.
+    const overdue = setTimeout(settings.shutdownGraceMs + OVERDUE_MS);
+    void Promise.race([server.close(), overdue]).then(() => process.exit(0));
+  };
   process.on("SIGTERM", stop).on("SIGINT", stop);
   console.log(`${greeting(server, settings)}\n`);
 }

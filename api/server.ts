@@ -1,13 +1,16 @@
 /** Listens, and stops gracefully. */
-import { once } from "node:events";
-import { createServer, type IncomingMessage, type Server, type ServerResponse } from "node:http";
-import type { AddressInfo } from "node:net";
+import { lookup } from "node:dns/promises";
+import { type EventEmitter, once } from "node:events";
+import { createServer, type Server } from "node:http";
+import { type AddressInfo, BlockList } from "node:net";
 import { getRequestListener } from "@hono/node-server";
 import { OPERATIONS } from "../handlers/index.ts";
 import type { Operation } from "../handlers/operation.ts";
-import { createApp, problemResponse } from "./app.ts";
+import { problemResponse, routesOf } from "./app.ts";
 import { answerClientError } from "./http/client-error.ts";
 import { Exchange } from "./http/exchange.ts";
+import { type NodeRequest, type NodeResponse, NodeWire } from "./http/wire.ts";
+import type { DestinationStream } from "./log.ts";
 import { HttpError } from "./problem.ts";
 import { Service } from "./service.ts";
 import { type ServerSettings, StartError } from "./settings.ts";
@@ -22,29 +25,56 @@ export interface RunningServer {
 
 /** Longer than the 60 s after which common load balancers drop a connection themselves. */
 const KEEP_ALIVE_MS = 65_000;
+/** With Node's 511, a burst of connections would leave a health check to wait for a second try. */
+const BACKLOG = 4096;
+/** Node's own check catches slow headers. An exchange comes before it for a slow body. */
+const TIMEOUT_CHECK_MS = 1000;
 
-function httpServer(service: Service): Server {
-  const viaApp = getRequestListener(createApp(service).fetch, {
+const LOOPBACK = new BlockList();
+LOOPBACK.addSubnet("127.0.0.0", 8);
+LOOPBACK.addAddress("::1", "ipv6");
+
+type Dispatch = (request: NodeRequest, response: NodeResponse, awaitsContinue?: boolean) => void;
+
+function dispatcher(service: Service): Dispatch {
+  const viaApp = getRequestListener(routesOf(service).fetch, {
     overrideGlobalObjects: false,
-    // Node drops an unread body itself, and an Exchange reads its own after the route returns.
-    autoCleanupIncoming: false,
     errorHandler: () => problemResponse(new HttpError(400, "The URL or Host header is malformed.")),
   });
-  const dispatch = (request: IncomingMessage, response: ServerResponse, waits = false): void => {
+  return (request, response, awaitsContinue = false) => {
     const url = request.url ?? "";
     const mark = url.indexOf("?");
     const endpoint = service.endpoints.get(mark < 0 ? url : url.slice(0, mark));
     if (endpoint && request.method === "POST") {
-      const query = mark < 0 ? "" : url.slice(mark + 1);
-      new Exchange(service, endpoint, request, response, query).start(waits);
+      const wire = new NodeWire(request, response, awaitsContinue);
+      new Exchange(service, endpoint, wire, mark < 0 ? "" : url.slice(mark + 1)).start();
       return;
     }
-    if (waits) response.writeContinue();
+    if (awaitsContinue) response.writeContinue();
     void viaApp(request, response);
   };
-  return createServer({ keepAliveTimeout: KEEP_ALIVE_MS }, dispatch)
-    .on("checkContinue", (request, response) => dispatch(request, response, true))
-    .on("clientError", answerClientError);
+}
+
+function httpServer({ maxUploadMs }: ServerSettings): Server {
+  return createServer({
+    keepAliveTimeout: KEEP_ALIVE_MS,
+    headersTimeout: maxUploadMs,
+    requestTimeout: maxUploadMs + TIMEOUT_CHECK_MS,
+    connectionsCheckingInterval: TIMEOUT_CHECK_MS,
+  }).on("clientError", (error, socket) => answerClientError(error, socket, maxUploadMs));
+}
+
+/** The address to listen on. Beyond loopback, someone has to check who calls. */
+async function checkedAddress(settings: ServerSettings): Promise<string> {
+  const { address, family } = await lookup(settings.host).catch((error) => {
+    throw listenFailure(error, settings);
+  });
+  const isGuarded = settings.apiKeys.length > 0 || settings.externalAuth;
+  if (isGuarded || LOOPBACK.check(address, family === 6 ? "ipv6" : "ipv4")) return address;
+  const keys = "Set --api-keys (SOFTBIT_API_KEYS)";
+  const external =
+    "--external-auth (SOFTBIT_EXTERNAL_AUTH=true) if a platform in front checks callers";
+  throw new StartError(`${settings.host} is open to the network. ${keys}, or ${external}.`);
 }
 
 function listenFailure(error: NodeJS.ErrnoException, { host, port }: ServerSettings): StartError {
@@ -70,21 +100,34 @@ function urlOf({ address, family, port }: AddressInfo): string {
 export async function startServer(
   settings: ServerSettings,
   operations: readonly Operation[] = OPERATIONS,
+  logStream?: DestinationStream,
 ): Promise<RunningServer> {
-  const service = await Service.open(settings, operations);
-  const server = httpServer(service);
+  const address = await checkedAddress(settings);
+  const service = await Service.open(settings, operations, logStream);
+  const server = httpServer(settings);
+  const http2 = settings.http2 ? (await import("./http/h2c.ts")).addHttp2(server) : undefined;
+  const dispatch = dispatcher(service);
+  for (const each of [server, http2?.server] as (EventEmitter | undefined)[]) {
+    each?.on("request", dispatch);
+    each?.on("checkContinue", (request, response) => dispatch(request, response, true));
+  }
   try {
-    await once(server.listen(settings.port, settings.host), "listening");
+    await once(
+      server.listen({ port: settings.port, host: address, backlog: BACKLOG }),
+      "listening",
+    );
   } catch (error) {
-    await service.pool.close();
+    await service.close();
     throw listenFailure(error as NodeJS.ErrnoException, settings);
   }
   const stop = async (): Promise<void> => {
-    await service.drain(settings.shutdownGraceMs);
+    http2?.goAway();
+    await service.drain();
     const closed = once(server.close(), "close");
     server.closeAllConnections();
+    http2?.closeAllConnections();
     await closed;
-    await service.pool.close();
+    await service.close();
   };
   let stopping: Promise<void> | undefined;
   return {

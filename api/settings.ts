@@ -3,11 +3,33 @@ import { constants } from "node:buffer";
 import { oneOf } from "../handlers/wording.ts";
 import { DEVICE_KINDS, type DeviceKind } from "../kernels/pool/device.ts";
 import { INSTRUCTION_SETS } from "../kernels/runtime/addon.ts";
+import {
+  anyText,
+  choice,
+  commaList,
+  duration,
+  type Setting,
+  SWITCH,
+  size,
+  whole,
+} from "./setting-kinds.ts";
+
+const LOG_LEVELS = ["info", "warn", "error", "silent"] as const;
+export type LogLevel = (typeof LOG_LEVELS)[number];
 
 export interface Limits {
   readonly maxBodyBytes: number;
   readonly maxInflatedBytes: number;
+  readonly maxNestingDepth: number;
+  readonly maxArrays: number;
   readonly maxOutputBytes: number;
+  readonly maxRequestWorkMs: number;
+  readonly maxUploadMs: number;
+  readonly maxDownloadMs: number;
+  readonly maxKeyRequestsPerSecond: number;
+  readonly maxActiveRequests: number;
+  readonly maxInFlightBytes: number;
+  readonly maxWaitMs: number;
   readonly maxQueuedBytes: number;
   readonly maxQueuedWorkMs: number;
   readonly maxAssetCacheBytes: number;
@@ -22,6 +44,10 @@ export interface ServerSettings extends Limits {
   readonly isa: string;
   readonly assets: string | undefined;
   readonly apiKeys: readonly string[];
+  readonly externalAuth: boolean;
+  readonly corsOrigins: readonly string[];
+  readonly http2: boolean;
+  readonly logLevel: LogLevel;
   readonly batchDelayMs: number;
   readonly deviceTimeoutMs: number;
   readonly deviceRetryMs: number;
@@ -31,48 +57,6 @@ export interface ServerSettings extends Limits {
 /** Why the server cannot start, worded for the person who started it. */
 export class StartError extends Error {}
 
-interface Setting<T> {
-  readonly placeholder: string;
-  /** What `parse` takes, to complete "must be …". */
-  readonly wanted: string;
-  /** Undefined for text that it does not take. */
-  parse(text: string): T | undefined;
-  readonly help: string;
-  readonly byDefault?: string;
-}
-
-type Kind<T> = Omit<Setting<T>, "help">;
-
-function whole(least: number, most: number): Kind<number> {
-  return {
-    placeholder: "n",
-    wanted: `a whole number from ${least} to ${most}`,
-    parse: (text) => (/^\d+$/.test(text) && +text >= least && +text <= most ? +text : undefined),
-  };
-}
-
-function size(most = Number.MAX_SAFE_INTEGER): Kind<number> {
-  const bounded = most < Number.MAX_SAFE_INTEGER ? `, up to ${most}` : "";
-  return {
-    placeholder: "size",
-    wanted: `a number of bytes such as 1000000 or 256MiB${bounded}`,
-    parse(text) {
-      const [, digits, prefix = " "] = /^(\d+) ?(?:([KMG])iB)?$/i.exec(text) ?? [];
-      const bytes = Number(digits) * 1024 ** " KMG".indexOf(prefix.toUpperCase());
-      return bytes >= 1 && bytes <= most ? bytes : undefined;
-    },
-  };
-}
-
-function anyText(placeholder: string): Kind<string> {
-  return { placeholder, wanted: "text", parse: (text) => text };
-}
-
-function commaList(text: string): string[] {
-  return text.split(",").flatMap((item) => item.trim() || []);
-}
-
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
 /** A chunked body's buffer grows by doubling, and must stay within what Node can allocate. */
 const LARGEST_BUFFER = Math.min(constants.MAX_LENGTH / 2, 2 ** 31);
 const ISA_CHOICES = ["auto", ...INSTRUCTION_SETS];
@@ -95,9 +79,7 @@ export const SETTINGS: { readonly [K in keyof ServerSettings]: Setting<ServerSet
   },
   threads: { ...whole(1, 1024), help: "kernel threads; by default the container's CPU quota" },
   isa: {
-    placeholder: "name",
-    wanted: oneOf(ISA_CHOICES),
-    parse: (text) => ISA_CHOICES.find((choice) => choice === text),
+    ...choice(ISA_CHOICES),
     help: `instruction set: ${oneOf(ISA_CHOICES)}`,
     byDefault: "auto",
   },
@@ -111,22 +93,66 @@ export const SETTINGS: { readonly [K in keyof ServerSettings]: Setting<ServerSet
     },
     help: "comma-separated keys, one of which a request must bear",
   },
+  externalAuth: {
+    ...SWITCH,
+    help: "a platform in front checks who calls, so --host may be open without keys",
+  },
+  corsOrigins: {
+    placeholder: "origins",
+    wanted: "* or a comma-separated list of origins such as https://example.com, with no path",
+    parse(text) {
+      const origins = commaList(text.toLowerCase());
+      return origins.every((each) => /^(\*|\w+:\/\/[^/\s]+)$/.test(each)) ? origins : undefined;
+    },
+    help: "origins whose web pages may call the API",
+  },
+  http2: { ...SWITCH, help: "also take cleartext HTTP/2 on the same port" },
+  logLevel: {
+    ...choice(LOG_LEVELS),
+    help: "info logs every request, warn those not served, error our own failures; or silent",
+    byDefault: "info",
+  },
   maxBodyBytes: { ...size(LARGEST_BUFFER), help: "largest request body", byDefault: "256MiB" },
   maxInflatedBytes: {
     ...size(LARGEST_BUFFER),
-    help: "most that a .npz body may inflate to",
+    help: "most that a compressed body may inflate to",
     byDefault: "256MiB",
   },
+  maxNestingDepth: { ...whole(1, 500), help: "levels of nesting in a body", byDefault: "40" },
+  maxArrays: { ...whole(1, 2 ** 24), help: "arrays or parts in a body", byDefault: "100000" },
   maxOutputBytes: { ...size(LARGEST_BUFFER), help: "largest reply", byDefault: "512MiB" },
+  maxRequestWorkMs: {
+    ...duration(1),
+    help: "estimated time of one request's work on one core, should no frame stop early",
+    byDefault: "600000",
+  },
+  maxUploadMs: { ...duration(1), help: "time to send a request", byDefault: "300000" },
+  maxDownloadMs: { ...duration(1), help: "time to take a reply", byDefault: "300000" },
+  maxKeyRequestsPerSecond: {
+    ...whole(1, 1e9),
+    help: "requests a second with one API key",
+    byDefault: "10000",
+  },
+  maxActiveRequests: { ...whole(1, 1e6), help: "requests under way at once", byDefault: "1024" },
+  maxInFlightBytes: {
+    ...size(),
+    help: "bodies, outputs and replies of the requests under way",
+    byDefault: "2GiB",
+  },
+  maxWaitMs: {
+    ...duration(0),
+    help: "how long a request waits for room under those two before it gets 429",
+    byDefault: "250",
+  },
   maxQueuedBytes: { ...size(), help: "inputs and outputs of unfinished jobs", byDefault: "2GiB" },
   maxQueuedWorkMs: {
-    ...whole(1, LONGEST_TIMER_MS),
+    ...duration(1),
     help: "estimated time of unfinished jobs on one core, should no frame stop early",
     byDefault: "600000",
   },
   maxAssetCacheBytes: { ...size(), help: "parsed assets kept in memory", byDefault: "1GiB" },
   maxSimulationMs: {
-    ...whole(1, LONGEST_TIMER_MS),
+    ...duration(1),
     help: "how long a simulation runs before it answers with the counts that it has",
     byDefault: "240000",
   },
@@ -146,7 +172,7 @@ export const SETTINGS: { readonly [K in keyof ServerSettings]: Setting<ServerSet
     byDefault: "5000",
   },
   shutdownGraceMs: {
-    ...whole(0, LONGEST_TIMER_MS),
+    ...duration(0),
     help: "how long accepted requests get to finish after SIGTERM",
     byDefault: "8000",
   },
@@ -163,12 +189,12 @@ export function variableOf(name: string): string {
 
 /** An empty variable counts as unset. */
 export function readSettings(
-  flags: Readonly<Record<string, string | undefined>> = {},
+  flags: Readonly<Record<string, string | boolean | undefined>> = {},
   environment: NodeJS.ProcessEnv = process.env,
 ): ServerSettings {
-  const settings: Record<string, unknown> = { apiKeys: [] };
+  const settings: Record<string, unknown> = { apiKeys: [], corsOrigins: [] };
   for (const [name, setting] of Object.entries(SETTINGS)) {
-    const text = flags[name] ?? (environment[variableOf(name)] || setting.byDefault);
+    const text = flags[name]?.toString() ?? (environment[variableOf(name)] || setting.byDefault);
     if (text === undefined) continue;
     settings[name] = text.trim() === "" ? undefined : setting.parse(text.trim());
     if (settings[name] !== undefined) continue;

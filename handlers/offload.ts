@@ -4,7 +4,7 @@ import { availableParallelism } from "node:os";
 import { extname } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { Piscina } from "piscina";
-import { InputError } from "./errors.ts";
+import { InputError, refuse } from "./errors.ts";
 import type { Outcome, Task } from "./offload-worker.ts";
 
 /** Each thread holds a heap of its own, and the kernels need the cores more. */
@@ -72,7 +72,11 @@ export async function offload<R>(
 ): Promise<R> {
   workers ??= startWorkers();
   const task: Task = { moduleUrl, exportName, args, moveResult };
-  const outcome: Outcome = await (await workers).run(task, { transferList: [...transfer] });
+  const running = (await workers).run(task, { transferList: [...transfer] });
+  const outcome: Outcome = await running.catch((error) => {
+    if (error?.code !== "ERR_WORKER_OUT_OF_MEMORY") throw error;
+    refuse("body", "The request takes more memory than a worker has. Send less.", "over-limit");
+  });
   if ("errors" in outcome) throw new InputError(outcome.errors, outcome.fault);
   return outcome.result as R;
 }

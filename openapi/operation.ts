@@ -30,6 +30,10 @@ export const REPLY_HEADERS: HeadersObject = {
     description: "<field>=sha256:<hex> for each asset sent, to use as <field>Ref from now on.",
     schema: TEXT,
   },
+  "X-Request-Id": {
+    description: "The request's own, or else a new one. The log has it.",
+    schema: TEXT,
+  },
   "Server-Timing": {
     description: "queue, and kernel: from the first launch to the last result. In milliseconds.",
     schema: TEXT,
@@ -157,7 +161,7 @@ export function operationObject(operation: Operation): OperationObject {
           ...(operation.runsLong && { [PROGRESS_MEDIA_TYPE]: { schema: reply } }),
         },
       },
-      ...problems(400, 401, 413, 415, 429, 503, 504),
+      ...problems(400, 401, 408, 413, 415, 429, 503, 504),
       ...(operation.assets && problems(409)),
     },
   };

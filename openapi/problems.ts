@@ -5,10 +5,14 @@ import { reference } from "./schemas.ts";
 const PROBLEMS = {
   400: ["BadInput", "The input is wrong. Each entry of errors names its field and the cause."],
   401: ["Unauthorized", "The server has API keys, and the request bore none of them."],
+  408: ["TooSlow", "The request took longer than maxUploadMs to arrive."],
   409: ["UnknownAsset", "This instance does not hold that hash. Send the asset itself again."],
   413: ["OverLimit", "The request is over a limit of size or work. See /v1/limits."],
   415: ["UnsupportedFormat", "The body is in a format that the server does not read."],
-  429: ["QueueFull", "The queue is full. Try again after Retry-After."],
+  429: [
+    "QueueFull",
+    "The server is full, or the key is over its rate. Try again after Retry-After.",
+  ],
   503: ["Unavailable", "The server is shutting down. Try again after Retry-After."],
   504: ["DeadlinePassed", "timeoutMs passed before the work was done."],
 } as const;

@@ -20,6 +20,9 @@ export interface BodyContext {
   /** Whether it has a `shape`, which makes an empty body an empty batch. */
   readonly hasShape: boolean;
   readonly maxInflatedBytes: number;
+  readonly gzipped?: boolean;
+  readonly maxNestingDepth?: number;
+  readonly maxArrays?: number;
 }
 
 /** Parsing this much text takes about a millisecond. */

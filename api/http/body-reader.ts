@@ -10,14 +10,6 @@ const EMPTY = Buffer.alloc(0);
 const nowhere = new MessageChannel().port1;
 nowhere.close();
 
-/**
- * Frees a chunk now, by handing it to a closed port, so that the next read reuses its memory while
- * that is still in the cache. Left to the collector, every chunk lands on fresh pages.
- */
-function discard({ buffer, length }: Buffer): void {
-  if (buffer.byteLength === length) nowhere.postMessage(null, [buffer as ArrayBuffer]);
-}
-
 export function bodyTooLarge(limit: number, declared?: number): InputError {
   const size = declared === undefined ? "is too long" : `has ${declared} bytes`;
   const message = `The body ${size}, and maxBodyBytes is ${limit}. Send fewer frames at a time.`;
@@ -39,12 +31,20 @@ export class BodyReader {
     this.#declared = declared;
   }
 
+  /**
+   * Frees a chunk now, by handing it to a closed port, so that the next read reuses its memory while
+   * that is still in the cache. Left to the collector, every chunk lands on fresh pages.
+   */
+  static discard({ buffer, length }: Buffer): void {
+    if (buffer.byteLength === length) nowhere.postMessage(null, [buffer as ArrayBuffer]);
+  }
+
   get bytes(): Buffer {
     return this.pooled ? this.pooled.subarray(0, this.length) : this.#small;
   }
 
-  /** Takes the chunk over: its caller must not read it again. */
-  append(chunk: Buffer): void {
+  /** Returns whether the chunk went into the pooled buffer. If not, it may be kept. */
+  append(chunk: Buffer): boolean {
     const length = this.length + chunk.length;
     if (Math.max(length, this.#declared) <= UNPOOLED_BYTES) {
       this.#small = this.length === 0 ? chunk : Buffer.concat([this.#small, chunk]);
@@ -56,8 +56,8 @@ export class BodyReader {
         this.pooled = grown;
       }
       this.pooled.set(chunk, this.length);
-      discard(chunk);
     }
     this.length = length;
+    return this.pooled !== undefined;
   }
 }

@@ -1,88 +1,103 @@
-/**
- * One POST to an operation, on Node's own request and response. Web Request and Response objects
- * would cost more than decoding a short frame does.
- */
-import type { IncomingMessage, ServerResponse } from "node:http";
+/** One POST to an operation, from its headers to the last byte of its reply. */
 import { refuse } from "../../handlers/errors.ts";
 import { PROGRESS_MEDIA_TYPE } from "../../handlers/media-types.ts";
 import { quote } from "../../handlers/wording.ts";
-import type { Submit } from "../../kernels/job.ts";
+import type { Job, Submit } from "../../kernels/job.ts";
 import { Ticket } from "../../kernels/pool/ticket.ts";
 import type { Endpoint, Invocation } from "../endpoint.ts";
-import { CALLER_LEFT, draining, problemReply, type Reply } from "../problem.ts";
+import { CALLER_LEFT, draining, problemReply, type Reply, tooSlow } from "../problem.ts";
 import type { Service } from "../service.ts";
+import { Claim } from "./admission.ts";
 import { BodyReader, bodyTooLarge } from "./body-reader.ts";
+import { addCorsHeaders } from "./cors.ts";
+import { addTraceHeaders, type Trace, traceOf } from "./trace.ts";
+import type { Wire } from "./wire.ts";
+
+function outputBytes({ plan, items }: Job): number {
+  let bytes = 0;
+  for (const name in plan.outputs) bytes += plan.outputs[name] * items;
+  return bytes;
+}
+
+function isGzipped(encoding: string | undefined): boolean {
+  if (encoding === undefined || /^identity$/i.test(encoding)) return false;
+  if (/^(x-)?gzip$/i.test(encoding)) return true;
+  const message = `Content-Encoding is ${quote(encoding)}. Send the body as it is, or gzipped.`;
+  return refuse("body", message, "unsupported-format");
+}
 
 export class Exchange implements Invocation {
   readonly query: string;
   readonly contentType: string;
   readonly accept: string | undefined;
   readonly ticket = new Ticket();
-  caller = 0;
+  gzipped = false;
   readonly #service: Service;
   readonly #endpoint: Endpoint;
-  readonly #request: IncomingMessage;
-  readonly #response: ServerResponse;
+  readonly #wire: Wire;
+  readonly #trace: Trace;
   readonly #arrived = performance.now();
+  #claim: Claim | undefined;
   #reader: BodyReader | undefined;
-  #answered = false;
+  #uploaded = false;
+  #streaming = false;
+  #answeredAt = 0;
   #deadline: NodeJS.Timeout | undefined;
-  /** Who may still read the pooled body: the response, the call, and each unsettled job. */
-  #readers = 1;
+  /** Who may still use its memory: the response, the call, and each unsettled job. */
+  #holders = 1;
+  /** Its memory: the body and what that was read into, and the outputs of its unsettled jobs. */
+  #inputBytes = 0;
+  #jobBytes = 0;
 
-  constructor(
-    service: Service,
-    endpoint: Endpoint,
-    request: IncomingMessage,
-    response: ServerResponse,
-    query: string,
-  ) {
+  constructor(service: Service, endpoint: Endpoint, wire: Wire, query: string) {
     this.#service = service;
     this.#endpoint = endpoint;
-    this.#request = request;
-    this.#response = response;
+    this.#wire = wire;
+    this.#trace = traceOf(wire.headers);
     this.query = query;
-    this.contentType = request.headers["content-type"] ?? "";
-    this.accept = request.headers.accept;
+    this.contentType = wire.headers["content-type"] ?? "";
+    this.accept = wire.headers.accept;
   }
 
-  /** `awaitsContinue`: the client holds its body back until we have accepted the headers. */
-  start(awaitsContinue: boolean): void {
-    this.#service.enter();
-    const closed = (): void => this.#closed();
-    this.#response.on("close", closed);
-    if (!this.#response.socket) {
-      // A pipelined response hears nothing of its connection until those before it have gone out.
-      const { socket } = this.#request;
-      socket.setMaxListeners(0).on("close", closed);
-      this.#response.on("socket", () => socket.off("close", closed));
-    }
+  start(): void {
+    this.#service.enter(this);
+    this.#wire.onClose(() => this.#closed());
     try {
-      this.#reader = this.#admit();
+      this.#claim = this.#checkHeaders();
+      this.#service.admission.enter(this.#claim, (refusal) => this.#read(refusal));
     } catch (error) {
-      this.#fail(error);
-      return;
+      this.#read(error);
     }
-    if (awaitsContinue) this.#response.writeContinue();
-    this.#request.on("data", (chunk: Buffer) => this.#receive(chunk));
-    this.#request.on("end", () => this.#call());
   }
 
   readonly submit: Submit = (job) => {
-    const result = this.#service.pool.submit(job, this.ticket);
-    if (this.#reader?.pooled) {
-      const settled = (): void => this.#release();
-      this.#readers++;
-      result.then(settled, settled);
+    const bytes = outputBytes(job);
+    try {
+      this.#hold(bytes);
+    } catch (error) {
+      return Promise.reject(error);
     }
+    const result = this.#service.pool.submit(job, this.ticket);
+    const settled = (): void => {
+      this.#jobBytes -= bytes;
+      this.#release();
+    };
+    this.#jobBytes += bytes;
+    this.#holders++;
+    result.then(settled, settled);
     return result;
   };
 
+  holdInputs(bytes: number): void {
+    this.#inputBytes = Math.max(this.#inputBytes, bytes);
+    this.#hold(0);
+  }
+
   setDeadline(timeoutMs: number): void {
-    if (this.#deadline || this.#answered) return;
+    if (this.#deadline || this.#answeredAt) return;
     const expire = (): void => {
       this.ticket.cancel("deadline");
-      this.#fail(this.ticket.reason);
+      this.fail(this.ticket.reason);
     };
     const left = this.#arrived + timeoutMs - performance.now();
     if (left > 0) this.#deadline = setTimeout(expire, left);
@@ -95,95 +110,141 @@ export class Exchange implements Invocation {
 
   /** Each line supersedes the one before it, so a slow reader just misses some. */
   sendProgress(line: Uint8Array, headers: readonly string[]): void {
-    const response = this.#response;
-    if (this.#answered || response.writableNeedDrain) return;
-    if (!response.headersSent) {
+    if (this.#answeredAt || this.#wire.congested) return;
+    if (!this.#streaming) {
       const unbuffered = ["Cache-Control", "no-store", "X-Accel-Buffering", "no"];
-      response.writeHead(200, [...headers, "Content-Type", PROGRESS_MEDIA_TYPE, ...unbuffered]);
+      this.#head(200, [...headers, "Content-Type", PROGRESS_MEDIA_TYPE, ...unbuffered]);
+      this.#streaming = true;
     }
-    response.write(line);
+    this.#wire.write(line);
   }
 
-  #admit(): BodyReader {
+  /** Ends a request whose client is too slow to send it, or to take its reply. */
+  checkPace(now: number): void {
+    const { maxUploadMs, maxDownloadMs } = this.#service.limits;
+    if (!this.#answeredAt) {
+      if (!this.#uploaded && now > this.#arrived + maxUploadMs) this.fail(tooSlow(maxUploadMs));
+    } else if (now > this.#answeredAt + maxDownloadMs) this.#wire.abort();
+  }
+
+  fail(error: unknown): void {
+    // One job's failure makes the request's other jobs useless.
+    this.ticket.cancel("cancelled");
+    if (!this.#answeredAt) this.#send(problemReply(error), error);
+  }
+
+  #checkHeaders(): Claim {
     const service = this.#service;
-    const { headers } = this.#request;
+    const { headers } = this.#wire;
     if (service.draining) throw draining();
-    this.caller = service.keys.identify(headers.authorization);
-    const encoding = headers["content-encoding"];
-    if (encoding !== undefined && encoding !== "identity") {
-      const message = `Content-Encoding is ${quote(encoding)}. Send the body uncompressed.`;
-      refuse("body", message, "unsupported-format");
-    }
-    const declared = Number(headers["content-length"] ?? 0);
+    this.ticket.caller = service.keys.identify(headers.authorization);
+    const declared = Number(headers["content-length"]) || 0;
+    const claim = new Claim(this.ticket.caller, declared);
+    this.#claim = claim;
+    service.rates.spend(claim.caller, this.#arrived);
+    this.gzipped = isGzipped(headers["content-encoding"]);
     const { maxBodyBytes } = service.limits;
     if (declared > maxBodyBytes) throw bodyTooLarge(maxBodyBytes, declared);
-    return new BodyReader(service.buffers, declared);
+    return claim;
   }
 
-  /** After a refusal the rest is read and dropped, because closing could lose the reply. */
-  #receive(chunk: Buffer): void {
-    if (this.#answered || !this.#reader) return;
-    const { maxBodyBytes } = this.#service.limits;
-    try {
-      if (this.#reader.length + chunk.length > maxBodyBytes) throw bodyTooLarge(maxBodyBytes);
-      this.#reader.append(chunk);
-    } catch (error) {
-      this.#fail(error);
+  /** After a refusal the body is read and dropped, because closing could lose the reply. */
+  #read(refusal: unknown): void {
+    if (refusal) this.fail(refusal);
+    else {
+      this.#inputBytes = this.#claim?.bytes ?? 0;
+      this.#reader = new BodyReader(this.#service.buffers, this.#inputBytes);
     }
+    const receive = (chunk: Buffer): void => this.#receive(chunk);
+    this.#wire.read(!this.#answeredAt, receive, () => this.#call());
+  }
+
+  #receive(chunk: Buffer): void {
+    const { maxBodyBytes } = this.#service.limits;
+    const reader = this.#answeredAt ? undefined : this.#reader;
+    let isCopied = true;
+    try {
+      const length = (reader?.length ?? 0) + chunk.length;
+      if (reader && length > maxBodyBytes) throw bodyTooLarge(maxBodyBytes);
+      if (reader) this.holdInputs(length);
+      isCopied = reader?.append(chunk) ?? true;
+    } catch (error) {
+      this.fail(error);
+    }
+    if (isCopied && this.#wire.ownsChunks) BodyReader.discard(chunk);
   }
 
   #call(): void {
-    if (this.#answered || !this.#reader) return;
-    this.#readers++;
-    this.#endpoint.call(this, this.#reader.bytes).then(
-      (reply) => {
+    this.#uploaded = true;
+    if (this.#answeredAt || !this.#reader) return;
+    const fail = (error: unknown): void => {
+      this.fail(error);
+      this.#release();
+    };
+    this.#holders++;
+    this.#endpoint.call(this, this.#reader.bytes).then((reply) => {
+      try {
+        this.#hold(reply.body.length);
         this.#send(reply);
-        this.#release();
-      },
-      (error) => {
-        this.#fail(error);
-        this.#release();
-      },
-    );
+      } catch (error) {
+        return fail(error);
+      }
+      this.#release();
+    }, fail);
   }
 
-  #fail(error: unknown): void {
-    // One job's failure makes the request's other jobs useless.
-    this.ticket.cancel("cancelled");
-    if (!this.#answered) this.#send(problemReply(error));
+  /** Throws unless there is room for `bytes` more. A request's claim stays at its highest. */
+  #hold(bytes: number): void {
+    if (!this.#claim) return;
+    this.#service.admission.grow(this.#claim, this.#inputBytes + this.#jobBytes + bytes);
   }
 
-  #send({ status, headers, body }: Reply): void {
-    if (this.#answered) return;
-    this.#record(status);
-    if (this.#response.headersSent) {
-      this.#response.end(body);
-      return;
+  #head(status: number, headers: string[]): void {
+    addTraceHeaders(this.#trace, headers);
+    addCorsHeaders(this.#service.corsOrigins, this.#wire.headers.origin, headers);
+    this.#wire.head(status, headers);
+  }
+
+  #send({ status, headers, body }: Reply, error?: unknown): void {
+    if (this.#answeredAt) return;
+    this.#record(status, body.length, error);
+    if (!this.#streaming) {
+      headers.push("Content-Length", `${body.length}`);
+      if (this.#service.draining && status !== 503) headers.push("Connection", "close");
+      this.#head(status, headers);
     }
-    headers.push("Content-Length", `${body.length}`);
-    if (this.#service.draining && status !== 503) headers.push("Connection", "close");
-    this.#response.writeHead(status, headers).end(body);
+    this.#wire.end(body);
   }
 
-  #record(status: number): void {
-    this.#answered = true;
+  #record(status: number, bytesOut: number, error?: unknown): void {
+    this.#answeredAt = performance.now();
     if (this.#deadline) clearTimeout(this.#deadline);
-    const elapsedMs = performance.now() - this.#arrived;
-    this.#service.metrics.countRequest(this.#endpoint.operation.path, status, elapsedMs);
+    this.#service.observer.answered({
+      operation: this.#endpoint.operation.path,
+      status,
+      error,
+      trace: this.#trace,
+      ticket: this.ticket,
+      isKnown: this.#claim !== undefined,
+      elapsedMs: this.#answeredAt - this.#arrived,
+      bytesIn: this.#reader?.length ?? 0,
+      bytesOut,
+    });
   }
 
   #closed(): void {
-    if (!this.#answered) {
-      this.#record(CALLER_LEFT);
+    if (!this.#answeredAt) {
+      this.#record(CALLER_LEFT, 0);
       this.ticket.cancel("cancelled");
     }
     this.#release();
-    this.#service.leave();
+    this.#service.leave(this);
   }
 
   #release(): void {
-    if (--this.#readers > 0 || !this.#reader?.pooled) return;
-    this.#service.buffers.give(this.#reader.pooled);
+    if (--this.#holders > 0) return;
+    if (this.#reader?.pooled) this.#service.buffers.give(this.#reader.pooled);
     this.#reader = undefined;
+    if (this.#claim) this.#service.admission.leave(this.#claim);
   }
 }

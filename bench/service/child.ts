@@ -12,7 +12,8 @@ export interface Child {
 }
 
 async function start(args: readonly string[]): Promise<Child> {
-  const child = spawn(process.execPath, args, { stdio: ["ignore", "pipe", "inherit"] });
+  // Requests are logged as they would be in service, but to nowhere.
+  const child = spawn(process.execPath, args, { stdio: ["ignore", "pipe", "ignore"] });
   const port = await new Promise<number>((resolve, reject) => {
     child.stdout.on("data", (text) => {
       const found = /127\.0\.0\.1:(\d+)/.exec(text);

@@ -5,62 +5,83 @@ import type { Task } from "./task.ts";
 /** How many items of a plan a batch may hold, given how many wait. */
 export type Quota = (plan: Plan, waiting: () => number) => number;
 
-/** The waiting tasks, merged by batch key. Keys take turns, and so do the tasks of one key. */
+type Eligible = (task: Task) => boolean;
+
+function moveToBack<K, V extends { size: number }>(map: Map<K, V>, key: K, value: V): void {
+  map.delete(key);
+  if (value.size > 0) map.set(key, value);
+}
+
+/**
+ * The waiting tasks, merged by batch key. Callers take turns to lead a batch, and so do the keys of
+ * one caller and the tasks of one key. Other callers' tasks fill the room that the leader's leave.
+ */
 export class Batcher {
-  readonly #waiting = new Map<string, Set<Task>>();
+  readonly #waiting = new Map<number, Map<string, Set<Task>>>();
 
   get empty(): boolean {
     return this.#waiting.size === 0;
   }
 
   add(task: Task): void {
-    const tasks = this.#waiting.get(task.job.plan.key);
-    if (tasks) tasks.add(task);
-    else this.#waiting.set(task.job.plan.key, new Set<Task>().add(task));
+    const keys = this.#waiting.get(task.ticket.caller) ?? new Map<string, Set<Task>>();
+    keys.set(task.job.plan.key, (keys.get(task.job.plan.key) ?? new Set<Task>()).add(task));
+    this.#waiting.set(task.ticket.caller, keys);
   }
 
-  /** Whether the task was still waiting. */
-  remove(task: Task): boolean {
-    const tasks = this.#waiting.get(task.job.plan.key);
-    if (!tasks?.delete(task)) return false;
-    if (tasks.size === 0) this.#waiting.delete(task.job.plan.key);
-    return true;
+  remove(task: Task): void {
+    const keys = this.#waiting.get(task.ticket.caller);
+    const tasks = keys?.get(task.job.plan.key);
+    if (!keys || !tasks?.delete(task)) return;
+    if (tasks.size === 0) keys.delete(task.job.plan.key);
+    if (keys.size === 0) this.#waiting.delete(task.ticket.caller);
   }
 
-  tasks(): Task[] {
-    return [...this.#waiting.values()].flatMap((tasks) => [...tasks]);
+  tasksOf(caller: number): Task[] {
+    return [...(this.#waiting.get(caller)?.values() ?? [])].flatMap((tasks) => [...tasks]);
   }
 
   /** The next batch. It leaves out the tasks that are not `eligible`. */
-  take(quota: Quota, eligible: (task: Task) => boolean): Batch | undefined {
-    for (const [key, tasks] of this.#waiting) {
-      const batch = fill(tasks, quota, eligible);
-      if (!batch) continue;
-      this.#waiting.delete(key);
-      if (tasks.size > 0) this.#waiting.set(key, tasks);
-      return batch;
+  take(quota: Quota, eligible: Eligible): Batch | undefined {
+    for (const [caller, keys] of this.#waiting) {
+      for (const [key, own] of keys) {
+        const queues = [own];
+        for (const other of this.#waiting.values()) {
+          const tasks = other === keys ? undefined : other.get(key);
+          if (tasks) queues.push(tasks);
+        }
+        const batch = fill(queues, quota, eligible);
+        if (!batch) continue;
+        for (const { task } of batch.shares) {
+          if (task.waiting === 0) this.remove(task);
+        }
+        moveToBack(keys, key, own);
+        moveToBack(this.#waiting, caller, keys);
+        return batch;
+      }
     }
     return undefined;
   }
 }
 
-function fill(
-  tasks: Set<Task>,
-  quota: Quota,
-  eligible: (task: Task) => boolean,
-): Batch | undefined {
-  const { plan } = (tasks.values().next().value as Task).job;
-  const most = quota(plan, () => [...tasks].reduce((sum, task) => sum + task.waiting, 0));
+function fill(queues: readonly Set<Task>[], quota: Quota, eligible: Eligible): Batch | undefined {
+  const { plan } = (queues[0].values().next().value as Task).job;
+  const most = quota(plan, () =>
+    queues.flatMap((tasks) => [...tasks]).reduce((sum, task) => sum + task.waiting, 0),
+  );
   const shares: Share[] = [];
   let items = 0;
-  for (const task of tasks) {
-    if (items === most) break;
-    if (!eligible(task)) continue;
-    const share = task.take(most - items);
-    shares.push(share);
-    items += share.items;
-    tasks.delete(task);
-    if (task.waiting > 0) tasks.add(task);
+  for (const tasks of queues) {
+    for (const task of tasks) {
+      if (items === most) break;
+      // One that fills a batch alone waits for its own, or the small ones would wait for its items.
+      if (task.waiting === 0 || (items > 0 && task.waiting >= most) || !eligible(task)) continue;
+      const share = task.take(most - items);
+      shares.push(share);
+      items += share.items;
+      if (task.waiting > 0 && tasks.delete(task)) tasks.add(task);
+    }
+    if (items === 0) return undefined;
   }
-  return items > 0 ? { plan, shares, items } : undefined;
+  return { plan, shares, items };
 }

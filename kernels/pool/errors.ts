@@ -1,7 +1,7 @@
 export type PoolFailure =
   /** The queue is at its bound of bytes or work. The same job may succeed later. */
   | "full"
-  /** The job alone is over a bound, so sending it again cannot help. */
+  /** The request alone is over a bound, so sending it again cannot help. */
   | "too-large"
   | "cancelled"
   | "deadline"

@@ -4,14 +4,11 @@ import type { Batch, Device, DeviceInfo, Share } from "./device.ts";
 import { DeviceFault, PoolError } from "./errors.ts";
 import { type DeviceOptions, type Devices, openDevices } from "./open-devices.ts";
 import { Placement } from "./placement.ts";
+import { QueueLimits, type QueueOptions } from "./queue-limits.ts";
 import { jobBytes, Task } from "./task.ts";
 import type { Ticket } from "./ticket.ts";
 
-export interface PoolOptions extends DeviceOptions {
-  /** Bounds the inputs and outputs of all unfinished jobs. */
-  readonly maxQueuedBytes?: number;
-  /** Bounds their estimated time on one core, should no item stop early. */
-  readonly maxQueuedWorkMs?: number;
+export interface PoolOptions extends DeviceOptions, QueueOptions {
   /** How long an idle pool waits for more items before it launches. */
   readonly batchDelayMs?: number;
   onBatch?(device: string, kernel: string, items: number): void;
@@ -25,9 +22,10 @@ export class Pool {
   readonly #batcher = new Batcher();
   /** The device of each running batch of background work. */
   readonly #background: Device[] = [];
+  readonly #limits: QueueLimits;
+  /** Each device's running batches, and its time with any. While it has some, less their start. */
+  readonly #use = new Map<Device, { running: number; busyMs: number }>();
   #tasks = 0;
-  #bytes = 0;
-  #workNs = 0;
   #scheduled = false;
   #closed: Promise<void> | undefined;
   #onIdle: (() => void) | undefined;
@@ -40,12 +38,22 @@ export class Pool {
     this.#devices = all;
     this.#placement = new Placement(all, standby);
     this.#options = options;
-    for (const device of all) device.onChange = () => this.#schedule();
+    this.#limits = new QueueLimits(options);
+    for (const device of all) {
+      device.onChange = () => this.#schedule();
+      this.#use.set(device, { running: 0, busyMs: 0 });
+    }
   }
 
   /** What the unfinished jobs add up to. */
   get queued(): { bytes: number; workMs: number } {
-    return { bytes: this.#bytes, workMs: this.#workNs / 1e6 };
+    return { bytes: this.#limits.bytes.total, workMs: this.#limits.workNs.total / 1e6 };
+  }
+
+  /** How long each device has had work, by its id. */
+  get busyMs(): [string, number][] {
+    const now = performance.now();
+    return [...this.#use].map(([{ id }, use]) => [id, use.busyMs + (use.running ? now : 0)]);
   }
 
   describe(): DeviceInfo[] {
@@ -65,8 +73,7 @@ export class Pool {
       ticket.firstSubmit ||= performance.now();
       ticket.onCancel = this.#dropCancelled;
       this.#tasks++;
-      this.#bytes += bytes;
-      this.#workNs += workNs(job);
+      this.#limits.count(job, bytes, ticket, 1);
       this.#batcher.add(task);
       this.#schedule();
     }) as Promise<JobOutputs<Out>>;
@@ -92,19 +99,7 @@ export class Pool {
         throw new RangeError(`${job.plan.kernel}: ${name} is too short for ${job.items} items`);
       }
     }
-    const { maxQueuedBytes = Infinity, maxQueuedWorkMs = Infinity } = this.#options;
-    const workMs = workNs(job) / 1e6;
-    if (bytes > maxQueuedBytes) {
-      const message = `the work takes ${bytes} bytes, and maxQueuedBytes is ${maxQueuedBytes}`;
-      throw new PoolError("too-large", message);
-    }
-    if (workMs > maxQueuedWorkMs) {
-      const message = `the work could take ${Math.ceil(workMs)} ms, and maxQueuedWorkMs is ${maxQueuedWorkMs}`;
-      throw new PoolError("too-large", message);
-    }
-    if (this.#bytes + bytes > maxQueuedBytes || this.#workNs / 1e6 + workMs > maxQueuedWorkMs) {
-      throw new PoolError("full", "the queue is full");
-    }
+    this.#limits.check(job, bytes, ticket);
   }
 
   /** Launches at the end of this turn of the event loop, so that requests read in it merge. */
@@ -147,8 +142,11 @@ export class Pool {
     }
     if (batch.plan.background) this.#background.push(device);
     this.#options.onBatch?.(device.id, batch.plan.kernel, batch.items);
+    const use = this.#use.get(device) as { running: number; busyMs: number };
+    if (use.running++ === 0) use.busyMs -= now;
     device.run(batch, (error) => {
       const finished = performance.now();
+      if (--use.running === 0) use.busyMs += finished;
       if (batch.plan.background) this.#background.splice(this.#background.indexOf(device), 1);
       for (const share of batch.shares) {
         const { task } = share;
@@ -179,8 +177,9 @@ export class Pool {
     }
   }
 
-  readonly #dropCancelled = (): void => {
-    for (const task of this.#batcher.tasks()) {
+  readonly #dropCancelled = ({ caller, queuedBytes, queuedNs }: Ticket): void => {
+    if (queuedBytes + queuedNs === 0) return;
+    for (const task of this.#batcher.tasksOf(caller)) {
       if (task.ticket.reason) this.#abandon(task, task.ticket.reason);
     }
   };
@@ -194,8 +193,7 @@ export class Pool {
 
   #settleIfDone(task: Task): void {
     if (task.runningOn.length > 0 || task.waiting > 0) return;
-    this.#bytes -= task.bytes;
-    this.#workNs -= workNs(task.job);
+    this.#limits.count(task.job, task.bytes, task.ticket, -1);
     const error = task.error ?? task.ticket.reason;
     if (error) task.reject(error);
     else task.resolve(task.outputs);
@@ -209,11 +207,4 @@ function isBusy(device: Device, runningOn: readonly Device[]): boolean {
     runningOn.length >= device.depth &&
     runningOn.filter((each) => each === device).length >= device.depth
   );
-}
-
-/**
- * Empty lanes take as long as full ones. Whole nanoseconds let the running total return to zero.
- */
-function workNs({ plan, items }: Job): number {
-  return Math.ceil(plan.cost * plan.grain) * Math.ceil(items / plan.grain);
 }

@@ -8,19 +8,25 @@ import { PoolError } from "./errors.ts";
 export class Ticket {
   /** Why the request's work is no longer wanted, once that is so. */
   reason: PoolError | undefined;
+  /** Whose request it is, counting from 0. Callers get equal turns. */
+  caller = 0;
+  /** What its unfinished jobs add up to, and the estimated time of all its jobs so far. */
+  queuedBytes = 0;
+  queuedNs = 0;
+  totalNs = 0;
   firstSubmit = 0;
   firstLaunch = 0;
   lastResult = 0;
   /** The ids of the devices whose results it got. */
   readonly devices: string[] = [];
   /** Set by the pool, to drop queued work at once. */
-  onCancel: (() => void) | undefined;
+  onCancel: ((ticket: Ticket) => void) | undefined;
 
   /** Drops the work that has not started. Its jobs reject once no device reads their inputs. */
   cancel(cause: "cancelled" | "deadline"): void {
     if (this.reason) return;
     const message = cause === "deadline" ? "the deadline passed" : "the caller has gone";
     this.reason = new PoolError(cause, message);
-    this.onCancel?.();
+    this.onCancel?.(this);
   }
 }

@@ -5,7 +5,14 @@ import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { LRUCache } from "lru-cache";
 import type { Gpu, GpuInfo, GpuKind, Queue } from "../gpu/driver.ts";
-import { allocateOutputs, extentOf, type Job, type JobOutputs, type Plan } from "../job.ts";
+import {
+  allocateOutputs,
+  extentOf,
+  type Job,
+  type JobOutputs,
+  type Plan,
+  type Table,
+} from "../job.ts";
 
 export const INSTRUCTION_SETS = ["avx512", "avx2", "baseline"] as const;
 export type InstructionSet = (typeof INSTRUCTION_SETS)[number];
@@ -96,26 +103,47 @@ export function chooseInstructionSet(name = process.env.SOFTBIT_ISA): Instructio
   throw new Error(`This processor runs ${available.join(", ")}, but not "${name}".`);
 }
 
-/** Prepared plans by key, bounded in number and by the size of their tables. */
-export class PreparedPlans {
-  readonly #isa: InstructionSet;
-  readonly #cache = new LRUCache<string, Prepared>({
+/**
+ * The plans that read one list of tables in shared memory. They go when any of those does, as when a
+ * graph leaves the asset cache.
+ */
+class Shelf {
+  readonly plans = new LRUCache<string, Prepared>({
     max: 256,
     maxSize: 64 << 20,
     dispose: (prepared) => addon().release(prepared),
   });
+  readonly #next = new WeakMap<ArrayBufferLike, Shelf>();
+
+  with({ buffer }: Table): Shelf {
+    const shelf = this.#next.get(buffer) ?? new Shelf();
+    this.#next.set(buffer, shelf);
+    return shelf;
+  }
+}
+
+const isShared = ({ buffer }: Table): boolean => buffer instanceof SharedArrayBuffer;
+
+/** Prepared plans by key, bounded in number and by the size of the tables that they copy. */
+export class PreparedPlans {
+  readonly #isa: InstructionSet;
+  readonly #root = new Shelf();
 
   constructor(isa: InstructionSet) {
     this.#isa = isa;
   }
 
   get(plan: Plan): Prepared {
-    let prepared = this.#cache.get(plan.key);
+    const known = this.#root.plans.get(plan.key);
+    if (known) return known;
+    const tables = Object.values(plan.tables);
+    const { plans } = tables.filter(isShared).reduce((shelf, each) => shelf.with(each), this.#root);
+    let prepared = plans.get(plan.key);
     if (!prepared) {
       const extents = Object.keys(plan.outputs).map((port) => [port, extentOf(plan, port)]);
       prepared = addon().prepare(this.#isa, { ...plan, outputs: Object.fromEntries(extents) });
-      const bytes = Object.values(plan.tables).reduce((sum, table) => sum + table.byteLength, 1);
-      this.#cache.set(plan.key, prepared, { size: Math.min(bytes, 16 << 20) });
+      const bytes = tables.reduce((sum, each) => sum + (isShared(each) ? 0 : each.byteLength), 1);
+      plans.set(plan.key, prepared, { size: Math.min(bytes, 32 << 20) });
     }
     return prepared;
   }

@@ -89,7 +89,13 @@ export class Gate {
   }
 }
 
-export const gates: Gate[] = [];
+const gates: Gate[] = [];
+
+/** The gate at which the next request to `held` will wait. */
+export function nextGate(): Gate {
+  gates.push(new Gate());
+  return gates[gates.length - 1];
+}
 
 const held = defineOperation({
   path: "held",

@@ -7,17 +7,12 @@ import { BufferPool } from "../../api/http/buffer-pool.ts";
 import { startServer } from "../../api/server.ts";
 import { readSettings } from "../../api/settings.ts";
 import { useServer } from "../support/server.ts";
-import { Gate, gates, PROBES } from "./probes.ts";
+import { nextGate, PROBES } from "./probes.ts";
 
 const MIB = 1 << 20;
 const limits = { maxBodyBytes: MIB, maxOutputBytes: MIB, maxQueuedBytes: 1.5 * MIB };
 const server = useServer(limits, PROBES);
 const metrics = async (): Promise<string> => (await server.get("/metrics")).text;
-
-function nextGate(): Gate {
-  gates.push(new Gate());
-  return gates[gates.length - 1];
-}
 
 describe("routes", () => {
   test("an unknown path gets the nearest one", async () => {
@@ -82,11 +77,9 @@ describe("limits", () => {
     expect(json.body.detail).toContain("format=npz");
   });
 
-  test("a full queue answers 429, and recovers", async () => {
-    await server
-      .json("held", { llr: [2], jobs: 2 })
-      .expect(429)
-      .expect("Retry-After", "1");
+  test("a request whose own jobs overfill the queue is too large", async () => {
+    const reply = await server.json("held", { llr: [2], jobs: 2 }).expect(413);
+    expect(reply.body.detail).toContain("maxQueuedBytes");
     await expect.poll(() => server.running.service.pool.queued.bytes).toBe(0);
     await server.json("held", { llr: [2] }).expect(200);
   });
@@ -146,6 +139,16 @@ describe("shutting down", () => {
     expect((await accepted).body).toEqual({ first: 7 });
     await closed;
   });
+
+  const hurried = useServer({ shutdownGraceMs: 0 }, PROBES);
+
+  test("answers 503 to what outlasts the grace period", async () => {
+    const gate = nextGate();
+    const accepted = hurried.json("held", { llr: [2] }).then(({ status }) => status);
+    await gate.entered;
+    await hurried.running.close();
+    expect(await accepted).toBe(503);
+  });
 });
 
 describe("settings", () => {
@@ -159,6 +162,15 @@ describe("settings", () => {
     expect(() => readSettings({ threads: "0" }, {})).toThrow("--threads must be a whole number");
     expect(() => readSettings({}, { SOFTBIT_DEVICES: "tpu" })).toThrow("SOFTBIT_DEVICES must be");
     expect(() => readSettings({ apiKeys: "" }, {})).toThrow("--api-keys must be");
+  });
+
+  test("an address beyond loopback needs keys, or a platform that checks", async () => {
+    const open = readSettings({ host: "0.0.0.0", port: "0", assets: "absent" }, {});
+    await expect(startServer(open, [])).rejects.toThrow(/--api-keys.*--external-auth/);
+    // The missing folder stops these a step later, before anything listens.
+    for (const guard of [{ apiKeys: ["key"] }, { externalAuth: true }]) {
+      await expect(startServer({ ...open, ...guard }, [])).rejects.toThrow("not a folder");
+    }
   });
 
   test("a port in use or a missing folder stops the start", async () => {

@@ -20,6 +20,8 @@ export type Query = Record<string, string | number | boolean | readonly (string 
 export interface Client {
   readonly running: RunningServer;
   readonly url: string;
+  /** The lines that the server has logged, if `settings` has a `logLevel`. */
+  readonly logs: string[];
   get(path: string): Test;
   /** A POST with no body yet. */
   post(path: string, query?: Query): Test;
@@ -53,9 +55,14 @@ export function useServer(
   operations?: readonly Operation[],
 ): Client {
   let running: RunningServer;
+  const logs: string[] = [];
   beforeAll(async () => {
     const all = { ...readSettings(), host: "127.0.0.1", port: 0, ...settings };
-    running = await startServer(all, operations);
+    running = await startServer(
+      all,
+      operations,
+      settings.logLevel && { write: (line) => logs.push(line) },
+    );
   });
   afterAll(() => running?.close());
 
@@ -68,6 +75,7 @@ export function useServer(
       .parse(parseReply);
 
   return {
+    logs,
     get running() {
       return running;
     },

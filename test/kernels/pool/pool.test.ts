@@ -119,6 +119,41 @@ describe("batching", () => {
   });
 });
 
+describe("turns", () => {
+  const from = (caller) => Object.assign(new Ticket(), { caller });
+
+  test("a caller with one job does not wait behind another's many", async () => {
+    const device = new HeldDevice(1, 10);
+    const { submit } = open(device, { callers: 2 });
+    for (let variant = 0; variant < 20; variant++) submit(job(10, variant % 4), from(0));
+    const lone = submit(job(2, 9), from(1));
+    await turn();
+    device.finish();
+    device.finish();
+    expect(await lone).toEqual([2, 3]);
+  });
+
+  test("callers share a batch, but a small job shares none with a huge one", async () => {
+    const device = new HeldDevice(2, 10);
+    const { submit } = open(device, { callers: 2 });
+    for (const [items, caller] of [
+      [2, 0],
+      [50, 0],
+      [3, 1],
+    ])
+      submit(job(items), from(caller));
+    await turn();
+    expect(device.sizes()).toEqual([[2, 3], [10]]);
+  });
+
+  test("one caller cannot fill the queue", async () => {
+    const { submit } = open(new HeldDevice(), { callers: 2, maxQueuedWorkMs: 10 });
+    submit(job(4), from(0));
+    expect(await submit(job(2), from(0))).toBe("full");
+    expect(await Promise.race([submit(job(6), from(1)), turn()])).toBeUndefined();
+  });
+});
+
 describe("bounds", () => {
   test.each([{ maxQueuedBytes: 20 }, { maxQueuedWorkMs: 10 }])("%j", async (options) => {
     const device = new HeldDevice();
@@ -138,7 +173,7 @@ describe("cancellation", () => {
     const device = new HeldDevice(1, 10);
     const { pool, submit } = open(device);
     const [running, waiting] = [new Ticket(), new Ticket()];
-    const results = [submit(job(2)), submit(job(50), running), submit(job(3, 1), waiting)];
+    const results = [submit(job(2)), submit(job(9), running), submit(job(3, 1), waiting)];
     await turn();
     waiting.cancel("deadline");
     expect(await results[2]).toBe("deadline");

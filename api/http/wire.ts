@@ -1,0 +1,89 @@
+/** What an exchange needs of a request and its response, whichever server they came through. */
+import type { IncomingHttpHeaders, IncomingMessage, ServerResponse } from "node:http";
+import type { Http2ServerRequest, Http2ServerResponse } from "node:http2";
+
+export interface Wire {
+  readonly headers: IncomingHttpHeaders;
+  /** Whether a chunk's memory is the reader's to free. */
+  readonly ownsChunks: boolean;
+  /** Whether the client has yet to take what was written. */
+  readonly congested: boolean;
+  /** Calls back once, when the reply has gone out or the client has left. */
+  onClose(closed: () => void): void;
+  /** Unless the body is `wanted`, a client that holds it back is not asked for it. */
+  read(wanted: boolean, chunk: (bytes: Buffer) => void, end: () => void): void;
+  /** Names and values in turn. */
+  head(status: number, headers: string[]): void;
+  write(bytes: Uint8Array): void;
+  end(bytes: Uint8Array): void;
+  abort(): void;
+}
+
+export function headerPairs(headers: readonly string[]): [string, string][] {
+  return headers.flatMap((name, at) => (at % 2 ? [] : [[name, headers[at + 1]]]));
+}
+
+export type NodeRequest = IncomingMessage | Http2ServerRequest;
+export type NodeResponse = ServerResponse | Http2ServerResponse;
+
+/** On Node's own objects: web Request and Response objects cost more than a short frame does. */
+export class NodeWire implements Wire {
+  readonly headers: IncomingHttpHeaders;
+  readonly ownsChunks: boolean;
+  readonly #request: NodeRequest;
+  /** HTTP/2's has the same methods. */
+  readonly #response: ServerResponse;
+  readonly #http2: Http2ServerResponse | undefined;
+  readonly #awaitsContinue: boolean;
+
+  /** `awaitsContinue`: the client holds its body back until we have accepted the headers. */
+  constructor(request: NodeRequest, response: NodeResponse, awaitsContinue: boolean) {
+    this.headers = request.headers;
+    this.#request = request;
+    this.#response = response as ServerResponse;
+    this.#http2 = request.httpVersionMajor === 2 ? (response as Http2ServerResponse) : undefined;
+    this.ownsChunks = !this.#http2;
+    this.#awaitsContinue = awaitsContinue;
+  }
+
+  get congested(): boolean {
+    return (this.#http2?.stream ?? this.#response).writableNeedDrain;
+  }
+
+  onClose(closed: () => void): void {
+    this.#response.on("close", closed);
+    if (this.#response.socket) return;
+    // A pipelined response hears nothing of its connection until those before it have gone out.
+    const { socket } = this.#request;
+    socket.setMaxListeners(0).on("close", closed);
+    this.#response.on("socket", () => socket.off("close", closed));
+  }
+
+  read(wanted: boolean, chunk: (bytes: Buffer) => void, end: () => void): void {
+    if (wanted && this.#awaitsContinue) this.#response.writeContinue();
+    this.#request.on("data", chunk);
+    // An HTTP/2 request also ends when it is reset.
+    this.#request.on("end", () => this.#http2?.stream.aborted || end());
+  }
+
+  head(status: number, headers: string[]): void {
+    if (this.#http2) {
+      for (const [name, value] of headerPairs(headers)) {
+        if (name !== "Connection") this.#http2.appendHeader(name, value);
+      }
+      this.#http2.writeHead(status);
+    } else this.#response.writeHead(status, headers);
+  }
+
+  write(bytes: Uint8Array): void {
+    this.#response.write(bytes);
+  }
+
+  end(bytes: Uint8Array): void {
+    this.#response.end(bytes);
+  }
+
+  abort(): void {
+    this.#response.destroy();
+  }
+}
