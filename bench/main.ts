@@ -41,6 +41,7 @@ import { benchSpaceTime } from "./speed/space-time.ts";
 import { benchThreads } from "./speed/threads.ts";
 import { benchTiming } from "./speed/timing.ts";
 import { benchViterbi } from "./speed/viterbi.ts";
+import { benchWfst } from "./speed/wfst.ts";
 import { benchWorkingMemory } from "./working-memory.ts";
 
 type Bench = (rounds: number) => Promise<Section>;
@@ -74,6 +75,7 @@ const USUAL: Record<string, Bench> = {
   "polar-list": benchPolarList,
   "gmm-fit": benchGmmFit,
   simulate: benchSimulate,
+  wfst: benchWfst,
   "working-memory": benchWorkingMemory,
 };
 const ALL: Record<string, Bench> = {

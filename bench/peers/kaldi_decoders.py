@@ -28,7 +28,10 @@ def make_data(folder: Path) -> None:
     graph.write_graph(folder, *graph.unigram_grammar(), scores.tokens())
     said = scores.librivox()
     clean = [scores.read_audio(path) for path in said]
-    for name, audio in ("clean", clean), ("noisy", [scores.add_noise(a, NOISY_SNR_DB) for a in clean]):
+    for name, audio in (
+        ("clean", clean),
+        ("noisy", [scores.add_noise(a, NOISY_SNR_DB) for a in clean]),
+    ):
         np.savez(folder / f"{name}.npz", *scores.score(audio))
     (folder / "said.txt").write_text("\n".join(said.values()))
 

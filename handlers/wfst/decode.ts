@@ -115,7 +115,9 @@ export const wfstDecode = defineOperation({
       latticeBeam: distinct ? parameters.latticeBeam : undefined,
     };
     const lattice = { ...parameters, archive: wants("ark") };
-    const symbols = assets.symbolTable ?? asset.symbols;
+    const spelt = asset.symbols?.numberedHere;
+    if (spelt && assets.symbolTable) warn("symbolTable is ignored: graph spells its own words.");
+    const symbols = spelt ? asset.symbols : (assets.symbolTable ?? asset.symbols);
 
     return {
       sizes: {},

@@ -1,4 +1,4 @@
-/** A raw lattice in an order that does not depend on how the search happened to list it. */
+/** A raw lattice in topological order, which Kaldi's programs and our determinisation want. */
 import type { RawLattice } from "./raw.ts";
 
 /**
@@ -9,8 +9,6 @@ export interface OrderedLattice extends Omit<RawLattice, "frame" | "source"> {
   readonly first: Int32Array;
 }
 
-const MOST_INSERTED = 16;
-
 /** The items in the order of their keys, and where each key's run starts. It is stable. */
 function groupBy(keys: Int32Array, groups: number): { first: Int32Array; items: Int32Array } {
   const first = new Int32Array(groups + 2);
@@ -19,23 +17,6 @@ function groupBy(keys: Int32Array, groups: number): { first: Int32Array; items: 
   const items = new Int32Array(keys.length);
   for (let item = 0; item < keys.length; item++) items[first[keys[item] + 1]++] = item;
   return { first, items };
-}
-
-function sortRuns(raw: RawLattice, first: Int32Array, links: Int32Array): void {
-  const { inputLabel, outputLabel, graphCost } = raw;
-  const compare = (a: number, b: number): number =>
-    inputLabel[a] - inputLabel[b] || outputLabel[a] - outputLabel[b] || graphCost[a] - graphCost[b];
-  for (let node = 0; node < raw.nodes; node++) {
-    const from = first[node];
-    const to = first[node + 1];
-    if (to - from > MOST_INSERTED) links.subarray(from, to).sort(compare);
-    for (let next = from + 1; next < to; next++) {
-      const link = links[next];
-      let at = next;
-      for (; at > from && compare(links[at - 1], link) > 0; at--) links[at] = links[at - 1];
-      links[at] = link;
-    }
-  }
 }
 
 /** The nodes that node 0 reaches, each before its successors if there is no cycle. */
@@ -74,7 +55,6 @@ function pickCosts(costs: Float32Array, indices: Int32Array): Float32Array {
 
 export function orderLattice(raw: RawLattice): OrderedLattice {
   const { first: runs, items: links } = groupBy(raw.source, raw.nodes);
-  sortRuns(raw, runs, links);
   const reached = reversePostorder(raw.nodes, runs, pick(raw.target, links));
   const frames = pick(raw.frame, reached);
   let lastFrame = 0;

@@ -12,10 +12,10 @@ import type { RawLattice } from "./raw.ts";
 import { type Listing, listWords, writeArchiveEntry, writeText } from "./write.ts";
 
 export const LATTICE_LIMITS = {
-  nBest: 10_000,
-  wordLatticeArcs: 2 ** 20,
+  maxNBest: 10_000,
+  maxWordLatticeArcs: 2 ** 20,
   /** Of an utterance's word lattice, and again of its n-best list, beyond `STEPS_A_LINK`. */
-  determinizationSteps: 2 ** 24,
+  maxDeterminizationSteps: 2 ** 24,
 } as const;
 
 const STEPS_A_LINK = 16;
@@ -44,13 +44,13 @@ export const latticeParameters = {
   maxLatticeArcs: z
     .int()
     .min(1)
-    .max(LATTICE_LIMITS.wordLatticeArcs)
+    .max(LATTICE_LIMITS.maxWordLatticeArcs)
     .default(100_000)
     .describe("A word lattice that would have more arcs gets a narrower beam."),
   nBest: z
     .int()
     .min(1)
-    .max(LATTICE_LIMITS.nBest)
+    .max(LATTICE_LIMITS.maxNBest)
     .default(1)
     .describe("Above 1, lists up to this many distinct word sequences, cheapest first."),
 };
@@ -135,7 +135,7 @@ export function deriveOutputs(
   inline: boolean,
 ): LatticeOutputs | undefined {
   const ordered = orderLattice(raw);
-  const most = LATTICE_LIMITS.determinizationSteps + STEPS_A_LINK * raw.source.length;
+  const most = LATTICE_LIMITS.maxDeterminizationSteps + STEPS_A_LINK * raw.source.length;
   const words = determinize(ordered, settings, inline ? INLINE_STEPS : most);
   if (inline && !words.finished) return undefined;
   const isWord = settings.lattice === "word";

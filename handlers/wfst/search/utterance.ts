@@ -1,6 +1,7 @@
 /** One utterance of a request: from its frames and `state` to its result. */
 import type { Graph } from "../../../kernels/wfst/graph.ts";
 import { NODE, RECORD_WORDS, wordsIn } from "../../../kernels/wfst/records.ts";
+import { keyOf } from "../../kaldi/ark.ts";
 import type { Row } from "../../operation.ts";
 import type { StateParameters } from "../../state.ts";
 import type { StateText } from "../../state-text.ts";
@@ -127,12 +128,7 @@ async function decodeIn(
     alive,
     latticeBeam,
   );
-  const { fields, ...rest } = await latticeOutputs(
-    raw,
-    part.key ?? `${part.index}`,
-    lattice,
-    symbols,
-  );
+  const { fields, ...rest } = await latticeOutputs(raw, keyOf(part, part.index), lattice, symbols);
   return { row: { ...row, ...fields }, ...rest };
 }
 

@@ -1,0 +1,158 @@
+/** Speech decoding beside Kaldi's decoders, on the 20,000-word graph of examples/speech. */
+
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { distance } from "fastest-levenshtein";
+import { readNpz } from "../../api/formats/npz.ts";
+import { prepare } from "../../handlers/invoke.ts";
+import type { AssetSource } from "../../handlers/operation.ts";
+import { type Stacked, stack } from "../../handlers/utterances.ts";
+import { wfstDecode } from "../../handlers/wfst/decode.ts";
+import { readFst } from "../../handlers/wfst/fst/read.ts";
+import { readSymbolTable, textOf } from "../../handlers/wfst/fst/symbols.ts";
+import type { NdArray } from "../../kernels/arrays/ndarray.ts";
+import type { Submit } from "../../kernels/job.ts";
+import { Pool } from "../../kernels/pool/pool.ts";
+import { Ticket } from "../../kernels/pool/ticket.ts";
+import { runNow } from "../../kernels/runtime/addon.ts";
+import { startPython, type Worker } from "../peers/worker.ts";
+import type { Row, Section } from "../report.ts";
+import { alternate, median, ratio, timeCalls } from "../timing.ts";
+
+const DATA = fileURLToPath(new URL("../../build/speech/bench", import.meta.url));
+const BEAM = 16;
+const LATTICE_BEAM = 10;
+const FRAME_MS = 20;
+const MILLISECONDS = 60;
+const PEER_PASSES = 3;
+
+interface Decoded {
+  readonly wordIds: ArrayLike<number>;
+  readonly cost: number;
+  readonly latticeArcs?: number;
+}
+
+interface Way {
+  readonly by: string;
+  readonly settings?: Record<string, unknown>;
+  readonly twoThreads?: boolean;
+}
+
+const WORKS: readonly { way: string; decoder: string; ours: readonly Way[] }[] = [
+  {
+    way: "best",
+    decoder: "FasterDecoder",
+    ours: [{ by: "Softbit" }, { by: "Softbit, in a pool of two", twoThreads: true }],
+  },
+  {
+    way: "lattice",
+    decoder: "LatticeSimpleDecoder, raw lattice in memory",
+    ours: [
+      { by: "Softbit, raw lattice as text", settings: { lattice: "raw" } },
+      { by: "Softbit, word lattice as text", settings: { lattice: "word" } },
+      { by: "Softbit, 10 best", settings: { nBest: 10 } },
+    ],
+  },
+];
+
+const onThisThread: Submit = async (job) => runNow(job);
+const read = (name: string): Buffer => readFileSync(join(DATA, name));
+const file = (name: string): AssetSource => ({ form: "file", bytes: read(name) });
+
+/** In percent. Each distinct word stands as one character, for the edit distance. */
+function wordErrorRate(decoded: readonly Decoded[]): number {
+  const symbols = readSymbolTable(file("words.txt"), "words.txt");
+  const said = read("said.txt").toString().split("\n");
+  const heard = decoded.map(({ wordIds }) => textOf(symbols, wordIds));
+  const words = [...said, ...heard].join(" ").split(" ");
+  const spell = (text: string): string =>
+    String.fromCharCode(...(text.match(/\S+/g) ?? []).map((word) => words.indexOf(word)));
+  const errors = said.reduce((sum, text, k) => sum + distance(spell(text), spell(heard[k])), 0);
+  return (100 * errors) / spell(said.join(" ")).length;
+}
+
+function scoresOf(set: string): Stacked {
+  const members = [...readNpz(read(`${set}.npz`), Number.POSITIVE_INFINITY).values()];
+  return stack(
+    members.map((array) => ({ array: array as NdArray })),
+    set,
+  );
+}
+
+async function timePeer(peer: Worker, line: string): Promise<number> {
+  const times: number[] = [];
+  while (times.length < PEER_PASSES) times.push(1e6 * (await peer.ask(line)));
+  return median(times);
+}
+
+async function measure(
+  set: string,
+  { way, decoder, ours }: (typeof WORKS)[number],
+  peer: Worker,
+  pool: Pool,
+  rounds: number,
+): Promise<Row[]> {
+  const logLikelihoods = scoresOf(set);
+  const calls: (() => Promise<Decoded[]>)[] = [];
+  for (const { settings, twoThreads } of ours) {
+    const beams = { beam: BEAM, ...(way === "lattice" && { latticeBeam: LATTICE_BEAM }) };
+    const invoke = await prepare(wfstDecode, { ...beams, ...settings }, { graph: file("TLG.fst") });
+    const submit: Submit = twoThreads ? (job) => pool.submit(job, new Ticket()) : onThisThread;
+    const call = async (): Promise<Decoded[]> =>
+      (await invoke({ logLikelihoods }, submit)).outputs[0][1] as unknown as Decoded[];
+    await timeCalls(call, 5 * MILLISECONDS);
+    calls.push(call);
+  }
+  const [theirs, ...times] = await alternate(rounds, [
+    () => timePeer(peer, `${way} ${set}`),
+    ...calls.map((call) => () => timeCalls(call, MILLISECONDS)),
+  ]);
+  const kaldi: Decoded[] = JSON.parse(Buffer.from(await peer.read("decoded")).toString());
+  const row = (by: string, micros: number[], decoded: Decoded[]): Row => ({
+    work: `${set}, ${way}`,
+    by,
+    ms: median(micros) / 1000,
+    "real-time factor": median(micros) / 1000 / (FRAME_MS * logLikelihoods.shape[0]),
+    "WER %": wordErrorRate(decoded),
+    "total cost": decoded.reduce((sum, { cost }) => sum + cost, 0).toFixed(2),
+    "lattice arcs": decoded.reduce((sum, each) => sum + (each.latticeArcs ?? 0), 0) || undefined,
+  });
+  const rows = [row(`${peer.name}, ${decoder}`, theirs, kaldi)];
+  for (const [k, { by }] of ours.entries()) {
+    rows.push({ ...row(by, times[k], await calls[k]()), ...ratio(theirs, times[k]) });
+  }
+  return rows;
+}
+
+async function measureReading(peer: Worker, rounds: number): Promise<Row[]> {
+  const work = "reading the graph";
+  const ready = async (): Promise<unknown> => prepare(wfstDecode, {}, { graph: file("TLG.fst") });
+  const [theirs, parsed, prepared] = await alternate(rounds, [
+    () => timePeer(peer, "read TLG.fst"),
+    () => timeCalls(() => readFst(file("TLG.fst"), "graph"), MILLISECONDS),
+    () => timeCalls(ready, MILLISECONDS),
+  ]);
+  return [
+    { work, by: "OpenFst", ms: median(theirs) / 1000 },
+    { work, by: "Softbit", ms: median(parsed) / 1000, ...ratio(theirs, parsed) },
+    { work, by: "Softbit, laid out for the search", ms: median(prepared) / 1000 },
+  ];
+}
+
+export async function benchWfst(rounds: number): Promise<Section> {
+  const title = `Five LibriVox sentences, clean and at 5 dB, at beam ${BEAM} and lattice beam ${LATTICE_BEAM}: whole calls on one core`;
+  const args = [DATA, BEAM, LATTICE_BEAM];
+  const peer = await startPython("kaldi-decoder", "kaldi_decoder", "kaldi_decoders.py", args);
+  if ("missing" in peer) return { title, rows: [{ by: peer.missing }] };
+  const pool = await Pool.open({ devices: ["cpu"], threads: 2 });
+  const rows: Row[] = [];
+  for (const work of WORKS) {
+    for (const set of ["clean", "noisy"])
+      rows.push(...(await measure(set, work, peer, pool, rounds)));
+  }
+  rows.push(...(await measureReading(peer, rounds)));
+  peer.close();
+  await pool.close();
+  return { title, rows };
+}
