@@ -42,6 +42,7 @@ import { benchThreads } from "./speed/threads.ts";
 import { benchTiming } from "./speed/timing.ts";
 import { benchViterbi } from "./speed/viterbi.ts";
 import { benchWfst } from "./speed/wfst.ts";
+import { benchWfstForms } from "./speed/wfst-forms.ts";
 import { benchWorkingMemory } from "./working-memory.ts";
 
 type Bench = (rounds: number) => Promise<Section>;
@@ -76,6 +77,7 @@ const USUAL: Record<string, Bench> = {
   "gmm-fit": benchGmmFit,
   simulate: benchSimulate,
   wfst: benchWfst,
+  "wfst-forms": benchWfstForms,
   "working-memory": benchWorkingMemory,
 };
 const ALL: Record<string, Bench> = {

@@ -22,6 +22,7 @@ import { inverterOnGpu } from "../rlnc/gpu/invert.ts";
 import { scppmGpuDecoder } from "../scppm/gpu/decode.ts";
 import { gpuReceiver } from "../simulate/gpu/receive.ts";
 import { spaceTimeGpuDecoder } from "../space-time/gpu/decode.ts";
+import { pruningOnGpu, searchOnGpu } from "../wfst/gpu/search.ts";
 import type { GpuKernel } from "./kernel.ts";
 
 /** Every kernel that has a GPU form, by the name that plans use. The rest run on the CPU. */
@@ -49,6 +50,8 @@ export const GPU_KERNELS: Readonly<Record<string, GpuKernel | undefined>> = {
   "scppm/decode": scppmGpuDecoder,
   "space-time/decode": spaceTimeGpuDecoder,
   "polar/propagate": polarGpuPropagation,
+  "wfst/search": searchOnGpu,
+  "wfst/prune": pruningOnGpu,
   "gmm/score": mixtureGpuScorer,
   "gmm/pass": mixturePassOnGpu,
 };

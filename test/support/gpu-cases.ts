@@ -24,6 +24,7 @@ import { networkCodingJobs } from "../kernels/rlnc/jobs.ts";
 import { scppmGpuJobs } from "../kernels/scppm/gpu-jobs.ts";
 import { channelJobs, receiverJobs } from "../kernels/simulate/jobs.ts";
 import { spaceTimeJobs } from "../kernels/space-time/jobs.ts";
+import { speechJobs } from "../kernels/wfst/gpu-jobs.ts";
 import { REAL_GPU } from "./real-gpu.ts";
 
 const JOBS: readonly (() => Job[])[] = [
@@ -47,6 +48,7 @@ const JOBS: readonly (() => Job[])[] = [
   receiverJobs,
   cancellationJobs,
   propagationGpuJobs,
+  speechJobs,
   scoringGpuJobs,
   fittingGpuJobs,
 ];

@@ -66,31 +66,35 @@ export function graphText({ arcs, finals }: Case): string {
 interface Token {
   readonly state: number;
   readonly cost: number;
-  readonly words: readonly number[];
-  readonly alignment: readonly number[];
+  readonly frame: number;
+  readonly way?: { readonly from: Token; readonly arc: Arc };
 }
 
-const follow = (from: Token, [, state, input, output, weight]: Arc, score = 0): Token => ({
-  state,
-  cost: from.cost + weight - score,
-  words: output ? [...from.words, output] : from.words,
-  alignment: input ? [...from.alignment, input] : from.alignment,
+const follow = (from: Token, arc: Arc, score = 0): Token => ({
+  state: arc[1],
+  cost: from.cost + arc[4] - score,
+  frame: from.frame + Math.sign(arc[2]),
+  way: { from, arc },
 });
-const START: Token = { state: 0, cost: 0, words: [], alignment: [] };
+/** The input (2) or output (3) labels on a token's path. */
+const labels = ({ way }: Token, side: 2 | 3): number[] =>
+  way ? [...labels(way.from, side), way.arc[side]].filter(Boolean) : [];
+const START: Token = { state: 0, cost: 0, frame: 0 };
 const cheaper = (a: Token, b: Token): number => a.cost - b.cost || a.state - b.state;
 
 export function passTokens(
   { arcs, finals, scores }: Case,
   { beam = Infinity, minActive = 0, maxActive = Infinity },
 ): Record<string, unknown> {
+  const epsilons = arcs.filter((arc) => arc[2] === 0);
   let made = 0;
   const close = (tokens: Map<number, Token>, limit: number): Token[] => {
     for (let changed = true; changed; ) {
       const before = new Map(tokens);
       changed = false;
-      for (const arc of arcs) {
+      for (const arc of epsilons) {
         const from = before.get(arc[0]);
-        const token = from && arc[2] === 0 && follow(from, arc);
+        const token = from && follow(from, arc);
         if (!token || token.cost > limit || token.cost >= (tokens.get(arc[1])?.cost ?? Infinity))
           continue;
         tokens.set(arc[1], token);
@@ -116,10 +120,14 @@ export function passTokens(
   }
   const ended = live.map((token) => ({ ...token, cost: token.cost + finals[token.state] }));
   const ok = ended.some(({ cost }) => cost < Infinity);
-  const [{ words, cost, alignment }] = ok
-    ? ended.filter(({ cost }) => cost < Infinity).sort(cheaper)
-    : live;
-  return { wordIds: words, cost, alignment, ok, tokens: made };
+  const [best] = ok ? ended.filter(({ cost }) => cost < Infinity).sort(cheaper) : live;
+  return {
+    wordIds: labels(best, 3),
+    cost: best.cost,
+    alignment: labels(best, 2),
+    ok,
+    tokens: made,
+  };
 }
 
 /** The best cost of each word sequence, and through each arc in each frame. Epsilon arcs must be acyclic. */
@@ -133,9 +141,9 @@ export function everyPath({ arcs, finals, scores }: Case): {
     if (cost < (costs.get(key) ?? Infinity)) costs.set(key, cost);
   };
   const walk = (token: Token): number => {
-    const frame = token.alignment.length;
+    const { frame } = token;
     let best = frame === scores.length ? token.cost + finals[token.state] : Infinity;
-    lower(sequences, `${token.words}`, best);
+    lower(sequences, `${labels(token, 3)}`, best);
     for (const [index, arc] of arcs.entries()) {
       if (arc[0] !== token.state || (arc[2] !== 0 && frame === scores.length)) continue;
       const through = walk(follow(token, arc, arc[2] && scores[frame][arc[2] - 1]));
