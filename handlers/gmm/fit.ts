@@ -67,6 +67,7 @@ export const gmmFit = defineOperation({
     request: {
       features: [[0], [1], [2], [20], [21], [22]],
       components: 2,
+      algorithm: "em",
       initialLabels: [0, 0, 1, 1, 1, 1],
       outputs: ["labels", "clustersFound"],
     },

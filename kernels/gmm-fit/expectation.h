@@ -53,8 +53,8 @@ SOFTBIT_INLINE void fullDistances(const F32* lanes, F32* __restrict centred, int
 #pragma GCC unroll 4
       for (int v = 0; v < 4; v++) {
         F32 point = centred[4 * d + v];
-#ifdef __x86_64__
-        // Keeps the compiler from loading it once for each product.
+#if defined(__x86_64__) && !defined(__clang__)
+        // Keeps GCC from loading it once for each product.
         asm("" : "+v"(point));
 #endif
         above[v] = multiplyAdd(point, a, above[v]);

@@ -64,6 +64,33 @@ SOFTBIT_INLINE double listMembers(const Tile& tile, int k, int dimensions, bool 
   return (sums[0] + sums[1]) + (sums[2] + sums[3]);
 }
 
+// Listing a member takes about as long as four vectors of its sums, so it may be quicker to take
+// all.
+SOFTBIT_INLINE bool isCrowded(const Sizes& sizes, const Tile& tile, int k) {
+  int count = 0;
+  for (int word = 0; word < kTileWords; word++) {
+    count += __builtin_popcountll(tile.members[k * kTileWords + word]);
+  }
+  const int vectors = (sizes.padded() + sizes.secondMoments()) / kWidth;
+  return count * (vectors + 4) > kTilePoints * vectors;
+}
+
+// Gives every point of a whole tile its share, and returns their sum.
+SOFTBIT_INLINE double shareAmongAll(const Tile& tile, int k, Members& all) {
+  double sums[kWidth] = {};
+  for (int first = 0; first < kTilePoints / kWidth; first += 4) {
+    F32 sum = {};
+    for (int v = first; v < first + 4; v++) {
+      const F32 shares = tile.weights[k * kRowVectors + v] * tile.scale[v];
+      store(all.shares + v * kWidth, shares);
+      sum += shares;
+    }
+    for (int lane = 0; lane < kWidth; lane++) sums[lane] += sum[lane];
+  }
+  for (int lane = 1; lane < kWidth; lane++) sums[0] += sums[lane];
+  return sums[0];
+}
+
 SOFTBIT_INLINE void addTo(double* sums, F32 values) {
   using Wide = Vec<double, 2 * kVectorBytes>;
   const Wide wide = __builtin_convertvector(values, Wide);
@@ -148,10 +175,15 @@ inline void addMoments(const Sizes& sizes, const Model& model, const Tile& tile)
   const int dimensions = sizes.dimensions;
   const bool hard = sizes.source == Source::kNearest || sizes.source == Source::kLabels;
   (hard ? markLabelled : markWeighted)(sizes.components, tile);
-  Members members;
+  Members listed, all;
+  all.count = kTilePoints;
+  for (int point = 0; point < kTilePoints; point++) all.starts[point] = point * dimensions;
   for (int k = 0; k < sizes.components; k++) {
     double* const sums = tile.sums + k * sizes.runningSums();
-    sums[0] += listMembers(tile, k, dimensions, hard, members);
+    const bool crowded = !hard && tile.points == kTilePoints && isCrowded(sizes, tile, k);
+    const Members& members = crowded ? all : listed;
+    sums[0] +=
+        crowded ? shareAmongAll(tile, k, all) : listMembers(tile, k, dimensions, hard, listed);
     if (members.count == 0) continue;
     std::memcpy(tile.centre, (model.centres + k * dimensions).bytes, 4 * dimensions);
     if (sizes.source == Source::kLabels) sums[1] += distanceOf(dimensions, tile, members);

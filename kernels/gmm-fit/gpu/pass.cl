@@ -14,7 +14,7 @@
 // `point` is a column of the tile.
 #define DISTANCE_TERM(d) (point[(d)*pitch] - centre[d])
 
-KERNEL(GROUP_ITEMS)
+ROOMY_KERNEL(GROUP_ITEMS)
 passStretches(GLOBAL const float* RESTRICT points, GLOBAL const float* RESTRICT models,
               GLOBAL const int* RESTRICT pairs, GLOBAL float* shares, GLOBAL float* partials,
               GLOBAL int* labels, GLOBAL float* responsibilities, GLOBAL float* logLikelihoods,
