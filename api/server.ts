@@ -38,6 +38,8 @@ type Dispatch = (request: NodeRequest, response: NodeResponse, awaitsContinue?: 
 
 function dispatcher(service: Service): Dispatch {
   const viaApp = getRequestListener(routesOf(service).fetch, {
+    // HAProxy's health checks have no Host header.
+    hostname: "localhost",
     overrideGlobalObjects: false,
     errorHandler: () => problemResponse(new HttpError(400, "The URL or Host header is malformed.")),
   });

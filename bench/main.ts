@@ -16,6 +16,9 @@ import { benchScppmErrors } from "./accuracy/scppm.ts";
 import { benchGpuResources } from "./gpu-resources.ts";
 import { format, type Section } from "./report.ts";
 import { benchBulk, benchMemory, benchSmall } from "./service/http.ts";
+import { benchCapped, benchGrowth } from "./service/limits.ts";
+import { benchNeighbour, benchOverload } from "./service/overload.ts";
+import { benchSoak } from "./service/soak.ts";
 import { benchBeamform } from "./speed/beamform.ts";
 import { benchCdma } from "./speed/cdma.ts";
 import { benchChannelize } from "./speed/channelize.ts";
@@ -91,6 +94,11 @@ const ALL: Record<string, Bench> = {
   "scppm-errors": benchScppmErrors,
   "gmm-score-errors": benchGmmScoreErrors,
   "gmm-fit-errors": benchGmmFitErrors,
+  overload: benchOverload,
+  neighbour: benchNeighbour,
+  capped: benchCapped,
+  growth: benchGrowth,
+  soak: benchSoak,
   resources: benchGpuResources,
 };
 

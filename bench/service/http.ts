@@ -1,11 +1,12 @@
+import { type Child, startChild, startSoftbit } from "../../test/support/child.ts";
 import type { Row, Section } from "../report.ts";
 import { alternate, median, ratio } from "../timing.ts";
 import { kernelTime, makeFrames, WORKLOADS } from "../workloads.ts";
-import { type Child, startBareHono, startSoftbit } from "./child.ts";
 import { runLoad } from "./load.ts";
 
 const WIFI = `/v1/ldpc/decode?code=${WORKLOADS.wifi.code}`;
 const NR = "/v1/nr/ldpc/decode?baseGraph=1&k=8448&maxIterations=6&earlyStop=false";
+const BARE_HONO = [process.execPath, "--import", "tsx", "bench/service/bare-hono.ts"];
 const COMPACT = "dtype=int8&packed=true&format=raw";
 
 export async function benchBulk(rounds: number): Promise<Section> {
@@ -47,7 +48,7 @@ export async function benchBulk(rounds: number): Promise<Section> {
 }
 
 export async function benchSmall(rounds: number): Promise<Section> {
-  const servers = [await startSoftbit(), await startBareHono()];
+  const servers = [await startSoftbit(), await startChild(BARE_HONO)];
   const frame = await makeFrames(WORKLOADS.wifi, 1);
   const rows: Row[] = [];
   try {

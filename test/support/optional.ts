@@ -46,6 +46,17 @@ export const hasOclgrind: boolean = optional(
   "Oclgrind is missing: apt install oclgrind",
 );
 
+export const haproxy: string | undefined = ["/usr/sbin", "/usr/local/sbin", "/opt/homebrew/bin"]
+  .map((folder) => join(folder, "haproxy"))
+  .find(existsSync);
+
+export const hasHaproxy: boolean = optional(
+  "haproxy",
+  haproxy,
+  "the test behind a load balancer",
+  "HAProxy is missing: apt install haproxy",
+);
+
 export const hasNvrtc: boolean = optional(
   "nvrtc",
   toolkit,
