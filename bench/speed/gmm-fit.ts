@@ -97,7 +97,10 @@ async function compare(
   }
 }
 
-/** From the first pass to the end of an iteration, on a thread with no scratch memory yet. */
+/**
+ * From the first pass to the end of an iteration, on a thread with no scratch memory yet. A large
+ * model also starts the worker thread of its M step.
+ */
 async function memory(points: number, components: number): Promise<Row> {
   const { features, classes } = makeBlobs(points, components, DIMENSIONS, 10);
   const pool = await Pool.open({ devices: ["cpu"], threads: 1 });
