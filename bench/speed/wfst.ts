@@ -7,7 +7,8 @@ import { distance } from "fastest-levenshtein";
 import { readNpz } from "../../api/formats/npz.ts";
 import { prepare } from "../../handlers/invoke.ts";
 import type { AssetSource } from "../../handlers/operation.ts";
-import { type Stacked, stack } from "../../handlers/utterances.ts";
+import type { Records } from "../../handlers/outputs.ts";
+import { type KeyedArray, stack } from "../../handlers/utterances.ts";
 import { wfstDecode } from "../../handlers/wfst/decode.ts";
 import { readFst } from "../../handlers/wfst/fst/read.ts";
 import { readSymbolTable, textOf } from "../../handlers/wfst/fst/symbols.ts";
@@ -72,12 +73,9 @@ function wordErrorRate(decoded: readonly Decoded[]): number {
   return (100 * errors) / spell(said.join(" ")).length;
 }
 
-function scoresOf(set: string): Stacked {
-  const members = [...readNpz(read(`${set}.npz`), Number.POSITIVE_INFINITY).values()];
-  return stack(
-    members.map((array) => ({ array: array as NdArray })),
-    set,
-  );
+function scoresOf(set: string): KeyedArray[] {
+  const members = readNpz(read(`${set}.npz`), Number.POSITIVE_INFINITY);
+  return [...members.values()].map((array) => ({ array: array as NdArray }));
 }
 
 async function timePeer(peer: Worker, line: string): Promise<number> {
@@ -93,14 +91,26 @@ async function measure(
   pool: Pool,
   rounds: number,
 ): Promise<Row[]> {
-  const logLikelihoods = scoresOf(set);
+  const utterances = scoresOf(set);
+  const frames = utterances.reduce((sum, { array }) => sum + array.shape[0], 0);
   const calls: (() => Promise<Decoded[]>)[] = [];
   for (const { settings, twoThreads } of ours) {
-    const beams = { beam: BEAM, ...(way === "lattice" && { latticeBeam: LATTICE_BEAM }) };
+    // Like ours, FasterDecoder keeps 20 tokens at least. LatticeSimpleDecoder has no such floor.
+    const beams = {
+      beam: BEAM,
+      ...(way === "lattice" && { latticeBeam: LATTICE_BEAM, minActive: 0 }),
+    };
     const invoke = await prepare(wfstDecode, { ...beams, ...settings }, { graph: file("TLG.fst") });
     const submit: Submit = twoThreads ? (job) => pool.submit(job, new Ticket()) : onThisThread;
-    const call = async (): Promise<Decoded[]> =>
-      (await invoke({ logLikelihoods }, submit)).outputs[0][1] as unknown as Decoded[];
+    // With a call for each utterance, no lattice on a worker thread overlaps the next search.
+    const groups = twoThreads ? [utterances] : utterances.map((each) => [each]);
+    const inputs = groups.map((group) => ({ logLikelihoods: stack(group, set) }));
+    const call = async (): Promise<Decoded[]> => {
+      const rows: unknown[] = [];
+      for (const each of inputs)
+        rows.push(...((await invoke(each, submit)).outputs[0][1] as Records).rows);
+      return rows as Decoded[];
+    };
     await timeCalls(call, 5 * MILLISECONDS);
     calls.push(call);
   }
@@ -113,7 +123,7 @@ async function measure(
     work: `${set}, ${way}`,
     by,
     ms: median(micros) / 1000,
-    "real-time factor": median(micros) / 1000 / (FRAME_MS * logLikelihoods.shape[0]),
+    "real-time factor": median(micros) / 1000 / (FRAME_MS * frames),
     "WER %": wordErrorRate(decoded),
     "total cost": decoded.reduce((sum, { cost }) => sum + cost, 0).toFixed(2),
     "lattice arcs": decoded.reduce((sum, each) => sum + (each.latticeArcs ?? 0), 0) || undefined,
@@ -128,9 +138,10 @@ async function measure(
 async function measureReading(peer: Worker, rounds: number): Promise<Row[]> {
   const work = "reading the graph";
   const ready = async (): Promise<unknown> => prepare(wfstDecode, {}, { graph: file("TLG.fst") });
+  const graph = file("TLG.fst");
   const [theirs, parsed, prepared] = await alternate(rounds, [
     () => timePeer(peer, "read TLG.fst"),
-    () => timeCalls(() => readFst(file("TLG.fst"), "graph"), MILLISECONDS),
+    () => timeCalls(() => readFst(graph, "graph"), MILLISECONDS),
     () => timeCalls(ready, MILLISECONDS),
   ]);
   return [

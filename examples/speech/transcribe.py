@@ -86,6 +86,11 @@ def main() -> None:
     parser.add_argument("--snr", type=float, help="add white noise this many dB below the speech")
     options = parser.parse_args()
 
+    try:
+        requests.get(f"{options.url}/health/live", timeout=10)
+    except requests.ConnectionError:
+        sys.exit(f"No server answers at {options.url}. Start one with `npm start`.")
+
     said = {path: transcript_of(path) for path in options.recordings} or scores.librivox()
     audio = [scores.read_audio(path) for path in said]
     if options.snr is not None:

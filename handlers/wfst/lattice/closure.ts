@@ -58,6 +58,10 @@ export class Closure {
     while (this.#sweepBackwards()) this.spend(graphCost.length);
   }
 
+  get links(): number {
+    return this.#linkCost.length;
+  }
+
   spend(steps: number): void {
     this.#steps -= steps;
     if (this.#steps < 0) throw new OutOfSteps();

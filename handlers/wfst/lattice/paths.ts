@@ -24,6 +24,8 @@ const STEPS_OF_A_TURN = 16;
 const BEAM_SLACK = 1e-4;
 /** An n-best list tries each in turn, since the work grows steeply with the beam. */
 const LIST_BEAMS = [3, 6, 12, Number.POSITIVE_INFINITY];
+/** So small a lattice is quicker to search once, with no beam. */
+const FEW_LINKS = 2048;
 
 /** The search of both: the turns not yet taken within a beam, cheapest first. */
 class Turns {
@@ -91,7 +93,7 @@ export interface Hypothesis {
 
 /** Fills `list` with up to `count` distinct word sequences, cheapest first. */
 export function listBest(closure: Closure, count: number, list: Hypothesis[]): void {
-  for (const beam of LIST_BEAMS) {
+  for (const beam of LIST_BEAMS.slice(closure.links > FEW_LINKS ? 0 : -1)) {
     const turns = new Turns(closure, beam);
     for (let turn = turns.next(), rank = 0; turn; turn = turns.next()) {
       const arcs = arcsBetween(
