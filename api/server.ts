@@ -108,6 +108,7 @@ export async function startServer(
   const service = await Service.open(settings, operations, logStream);
   const server = httpServer(settings);
   const http2 = settings.http2 ? (await import("./http/h2c.ts")).addHttp2(server) : undefined;
+  server.on("connection", () => service.admission.noteConnection());
   const dispatch = dispatcher(service);
   for (const each of [server, http2?.server] as (EventEmitter | undefined)[]) {
     each?.on("request", dispatch);

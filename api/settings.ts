@@ -133,7 +133,7 @@ export const SETTINGS: { readonly [K in keyof ServerSettings]: Setting<ServerSet
     help: "requests a second with one API key",
     byDefault: "10000",
   },
-  maxActiveRequests: { ...whole(1, 1e6), help: "requests under way at once", byDefault: "1024" },
+  maxActiveRequests: { ...whole(1, 1e6), help: "requests under way at once", byDefault: "256" },
   maxInFlightBytes: {
     ...size(),
     help: "bodies, outputs and replies of the requests under way",
@@ -142,7 +142,7 @@ export const SETTINGS: { readonly [K in keyof ServerSettings]: Setting<ServerSet
   maxWaitMs: {
     ...duration(0),
     help: "how long a request waits for room under those two before it gets 429",
-    byDefault: "250",
+    byDefault: "500",
   },
   maxQueuedBytes: { ...size(), help: "inputs and outputs of unfinished jobs", byDefault: "2GiB" },
   maxQueuedWorkMs: {

@@ -7,7 +7,10 @@ import type { Limits } from "../settings.ts";
 /** `maxActiveRequests` bounds this much of each, so that large requests never shut small ones out. */
 const UNCOUNTED_BYTES = 1 << 16;
 /** For each request that may be active, how many may wait. */
-const WAITING_FACTOR = 16;
+const WAITING_FACTOR = 64;
+/** With fewer requests than this, a turn of the event loop is short anyway. */
+const BUSY_REQUESTS = 16;
+const LONGEST_PAUSE_MS = 50;
 
 /** One request's stake. */
 export class Claim {
@@ -35,6 +38,8 @@ export class Admission {
   waiting = 0;
   readonly #maxWaitMs: number;
   readonly #queues = new Map<number, Map<Claim, Waiter>>();
+  #isPaused = false;
+  #connections = 0;
 
   constructor({ maxActiveRequests, maxInFlightBytes, maxWaitMs }: Limits, callers: number) {
     this.requests = new Budget(maxActiveRequests, callers);
@@ -48,14 +53,14 @@ export class Admission {
    */
   enter(claim: Claim, decided: Waiter["decided"]): void {
     this.#checkAlone(claim.bytes);
-    if (this.#activate(claim)) {
+    if (!this.#isPaused && this.#activate(claim)) {
       decided();
       return;
     }
     if (this.waiting >= WAITING_FACTOR * this.requests.limit) throw this.#refusal(claim);
     const timer = setTimeout(() => {
       this.#dequeue(claim);
-      decided(this.#refusal(claim));
+      decided(this.#activate(claim) ? undefined : this.#refusal(claim));
     }, this.#maxWaitMs);
     const queue = this.#queues.get(claim.caller) ?? new Map<Claim, Waiter>();
     this.#queues.set(claim.caller, queue.set(claim, { timer, decided }));
@@ -80,7 +85,24 @@ export class Admission {
     claim.active = false;
     this.requests.add(claim.caller, -1);
     this.bytes.add(claim.caller, -counted(claim.bytes));
-    if (this.waiting > 0) this.#wake();
+    if (this.waiting > 0 && !this.#isPaused) this.#wake();
+  }
+
+  /**
+   * Node accepts one connection in each turn of its event loop, so on a busy server a burst of them
+   * would hold a health check up for seconds. Starting no request meanwhile keeps the turns short.
+   */
+  noteConnection(): void {
+    this.#connections++;
+    if (this.#isPaused || this.requests.total < BUSY_REQUESTS) return;
+    this.#isPaused = true;
+    const end = performance.now() + LONGEST_PAUSE_MS;
+    const check = (before: number): void => {
+      this.#isPaused = this.#connections > before && performance.now() < end;
+      if (this.#isPaused) setImmediate(check, this.#connections);
+      else this.#wake();
+    };
+    setImmediate(check, 0);
   }
 
   /** The callers who hold least go first. */

@@ -62,7 +62,7 @@ async function overloaded(server: Child, path: string, frames: number): Promise<
     clients,
     "offered ÷ capacity": (right + refused) / seconds / capacity,
     "goodput ÷ capacity": right / seconds / capacity,
-    "429": refused,
+    refused,
     "wrong or lost": wrong,
     "health p50, ms": quantile(health, 0.5),
     "health max, ms": quantile(health, 1),
