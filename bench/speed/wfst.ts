@@ -26,6 +26,8 @@ const BEAM = 16;
 const LATTICE_BEAM = 10;
 const FRAME_MS = 20;
 const MILLISECONDS = 60;
+/** The compiler needs some hundred calls to settle the lattice code. */
+const WARM_UP_MS = 1000;
 const PEER_PASSES = 3;
 
 interface Decoded {
@@ -111,7 +113,7 @@ async function measure(
         rows.push(...((await invoke(each, submit)).outputs[0][1] as Records).rows);
       return rows as Decoded[];
     };
-    await timeCalls(call, 5 * MILLISECONDS);
+    await timeCalls(call, WARM_UP_MS);
     calls.push(call);
   }
   const [theirs, ...times] = await alternate(rounds, [
