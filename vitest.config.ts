@@ -1,8 +1,13 @@
 import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
 
-/** They take minutes: each compiles or simulates every GPU kernel. */
-const SLOW = ["test/kernels/gpu/nvrtc.test.ts", "test/kernels/gpu/oclgrind.test.ts"];
+/** They take up to minutes each, and need tools that .ci/run installs. */
+const SLOW = [
+  "test/kernels/gpu/nvrtc.test.ts",
+  "test/kernels/gpu/oclgrind.test.ts",
+  "test/kernels/pool/races/races.test.ts",
+  "test/openapi/schemathesis.test.ts",
+];
 
 export default defineConfig({
   test: {

@@ -3,7 +3,7 @@ import { buildAddon } from "./build-addon.ts";
 import { buildTypeScript } from "./build-typescript.ts";
 import { report } from "./shell.ts";
 
-const RUNS_THE_SERVER = ["start", "selftest", "build", "test", "bench"];
+const RUNS_THE_SERVER = ["start", "selftest", "build", "test", "bench", "fuzz"];
 
 if (RUNS_THE_SERVER.includes(process.argv[2])) {
   // Both must end before the lock is let go, even if one fails.

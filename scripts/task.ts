@@ -23,6 +23,7 @@ function runTypeScript(file: string, args: readonly string[]): Promise<void> {
 const TASKS: Record<string, (args: readonly string[]) => Promise<void>> = {
   test: (args) => runPackage("vitest", ["run", ...args]),
   bench: (args) => runTypeScript("bench/main.ts", args),
+  fuzz: (args) => runTypeScript("test/fuzz/main.ts", args),
   openapi: (args) => runTypeScript("openapi/write.ts", args),
   typecheck: (args) => runPackage("tsc", args),
   async lint(args) {

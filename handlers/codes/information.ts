@@ -63,6 +63,10 @@ export function findInformation(graph: Graph, field: string): Int32Array {
   );
 }
 
+export function checkPositionCount(field: string, count: number, k: number): void {
+  if (count !== k) refuse(field, `${field} has ${count} positions, but the code has k = ${k}.`);
+}
+
 /** Returns the positions as runs if they are an information set, and says why not otherwise. */
 export function checkInformation(graph: Graph, positions: Int32Array, field: string): Int32Array {
   const columns = graph.columns * graph.z;
@@ -80,9 +84,7 @@ export function checkInformation(graph: Graph, positions: Int32Array, field: str
   const all = { start: columns - 1, step: -1, count: columns } as const;
   const determined = leadingColumns(factoring.residualChecks(), all, budget);
   const k = positions.length - determined.length + factoring.nullity;
-  if (k !== positions.length) {
-    refuse(field, `${field} has ${positions.length} positions, but the code has k = ${k}.`);
-  }
+  checkPositionCount(field, positions.length, k);
   if (determined.length > 0) {
     refuse(
       field,

@@ -5,7 +5,7 @@ import { refuse } from "../errors.ts";
 import { PreparedCache } from "./cache.ts";
 import { findCode } from "./catalogue.ts";
 import { digest } from "./digest.ts";
-import { informationOffLoop } from "./information.ts";
+import { checkPositionCount, informationOffLoop } from "./information.ts";
 import { CODE_LIMITS } from "./limits.ts";
 import { type ParityCheck, parityCheck } from "./parity-check.ts";
 import { countPositions } from "./positions.ts";
@@ -50,7 +50,10 @@ export function selectCode(settings: CodeSettings): Code | Promise<Code> {
   if (name !== undefined) {
     if (upload) refuse("code", "code and parityCheck are both given. Send only one of them.");
     const code = findCode(name);
-    return infoPositions ? withInformation(code, infoPositions) : code;
+    if (!infoPositions) return code;
+    // Elimination would take seconds to find this out for a long code.
+    checkPositionCount("infoPositions", infoPositions.length, code.k);
+    return withInformation(code, infoPositions);
   }
   if (!upload) {
     refuse("code", 'code is missing. Name one, such as "wifi-1944-972", or send parityCheck.');

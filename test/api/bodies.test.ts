@@ -4,9 +4,6 @@ import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import type { Test } from "supertest";
 import { describe, expect, test } from "vitest";
-import { parseBody } from "../../api/formats/body.ts";
-import { layoutOf } from "../../api/formats/fields.ts";
-import { InputError } from "../../handlers/errors.ts";
 import { bufferOf } from "../../kernels/arrays/ndarray.ts";
 import { fromNpy, fromNpz, toNpy, toNpz, useServer } from "../support/server.ts";
 import { PROBES } from "./probes.ts";
@@ -124,32 +121,6 @@ describe("files that NumPy wrote", () => {
     file.writeUInt32LE(1000, size);
     expect(await refusal(server.raw("echo", file))).toMatch(/stated size/);
   });
-});
-
-test("no damage to a body gives anything but fields or a refusal", () => {
-  const json = Buffer.from('{"llr": {"dtype": "int8", "shape": [3], "base64": "AQID"}, "n": [3]}');
-  const form = '--b\r\nContent-Disposition: form-data; name="llr"\r\n\r\n1 2 3\r\n--b--\r\n';
-  const seeds = [
-    numpy(">f8 F"),
-    numpy("savez"),
-    numpy("savez_compressed"),
-    json,
-    Buffer.from(form),
-  ];
-  const edits = fc.array(fc.tuple(fc.nat(), fc.nat(255)), { maxLength: 4 });
-  const damaged = fc.tuple(fc.constantFrom(...seeds), edits, fc.option(fc.nat(), { freq: 2 }));
-  const property = fc.asyncProperty(damaged, async ([seed, changes, cut]) => {
-    const bytes = Buffer.from(seed.subarray(0, cut === null ? undefined : cut % seed.length));
-    for (const [at, byte] of changes) bytes[at % bytes.length] = byte;
-    const contentType = seed[0] === 0x2d ? "multipart/form-data; boundary=b" : "";
-    const context = { layout: layoutOf(PROBES[0]), contentType, hasDtype: false };
-    try {
-      await parseBody(bytes, { ...context, maxInflatedBytes: 1 << 20 });
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-    }
-  });
-  return fc.assert(property, { seed: SEED, numRuns: 3000 });
 });
 
 describe("JSON", () => {

@@ -1,9 +1,6 @@
 import { readFileSync } from "node:fs";
-import fc from "fast-check";
 import { expect, test } from "vitest";
 import { z } from "zod";
-import { fileRecording } from "../../api/formats/recording.ts";
-import { InputError } from "../../handlers/errors.ts";
 import { defineOperation } from "../../handlers/operation.ts";
 import { fromNpy, useServer } from "../support/server.ts";
 
@@ -168,26 +165,4 @@ test.each([
   [() => server.json("listen", [1], { metadata: "{}" }), 400, /SigMF data file/],
 ])("refusal %#", async (send, status, cause) => {
   expect((await send().expect(status)).body.detail).toMatch(cause);
-});
-
-test("a damaged file is read or refused", () => {
-  const names = Object.keys(files).filter((name) => /\.(wav|sigmf)$/.test(name));
-  const edits = fc.array(fc.tuple(fc.nat(), fc.nat(255)), { minLength: 1, maxLength: 4 });
-  const property = fc.property(
-    fc.constantFrom(...names),
-    edits,
-    fc.nat(30),
-    (name, changes, cut) => {
-      const bytes = file(name);
-      for (const [at, value] of changes) bytes[at % bytes.length] = value;
-      try {
-        expect(
-          fileRecording(bytes.subarray(0, bytes.length - cut), "samples")?.samples.data.length ?? 0,
-        ).toBeLessThanOrEqual(2 * bytes.length);
-      } catch (error) {
-        expect(error).toBeInstanceOf(InputError);
-      }
-    },
-  );
-  fc.assert(property, { seed: 1, numRuns: 2000 });
 });

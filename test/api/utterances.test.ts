@@ -1,7 +1,5 @@
 import { readFileSync } from "node:fs";
-import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { InputError } from "../../handlers/errors.ts";
 import { readArk, writeArk } from "../../handlers/kaldi/ark.ts";
 import { defineOperation } from "../../handlers/operation.ts";
 import { statesOf, utterancesOf } from "../../handlers/utterances.ts";
@@ -59,20 +57,6 @@ describe.each(Object.keys(EXPECTED))("kaldiio's %s archive", (form) => {
     expect(body.detail).toMatch(
       /^rows, utterance "é\[2\]", (byte|line) \d+: the file is cut short/,
     );
-  });
-
-  test("gives matrices or a refusal after any damage", () => {
-    const damage = fc.array(fc.tuple(fc.nat(ark.length - 1), fc.nat(255)), { maxLength: 4 });
-    const check = fc.property(damage, (changes) => {
-      const bytes = Uint8Array.from(ark);
-      for (const [at, value] of changes) bytes[at] = value;
-      try {
-        return readArk(bytes, "rows").every(({ array }) => array.data.length <= 8 * ark.length);
-      } catch (error) {
-        return error instanceof InputError;
-      }
-    });
-    fc.assert(check, { seed: 1, numRuns: 500 });
   });
 });
 

@@ -204,21 +204,6 @@ describe("a broken matrix is refused with its place and cause", () => {
     expect(() => uploadJson(value)).toThrow(expect.objectContaining(refusal));
   });
 
-  test("a damaged file is read or refused, and never crashes the reader", () => {
-    const random = new Random(5);
-    const pieces = ["", " ", "\n", "0", "1", "9", "-", "e9", "#", "99999999999", "."];
-    for (let trial = 0; trial < 3000; trial++) {
-      const sample = [alist, QC.join("\n"), DENSE.join("\n")][trial % 3];
-      const at = random.below(sample.length);
-      const file = sample.slice(0, at) + pieces[random.below(pieces.length)] + sample.slice(at + 1);
-      try {
-        uploadFile(file);
-      } catch (error) {
-        expect(error, file).toBeInstanceOf(InputError);
-      }
-    }
-  });
-
   test("the refusal survives the worker thread", async () => {
     const load = (value: unknown) => parityCheck.load({ form: "json", value }, "parityCheck");
     await expect(load([[1, 0]])).rejects.toBeInstanceOf(InputError);

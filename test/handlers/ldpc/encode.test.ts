@@ -62,6 +62,11 @@ test("infoPositions places the bits, in its order", async () => {
   expect(reply.body.codeword).toEqual([1, 0, 0, 1, 0, 0, 1]);
 });
 
+test("too few infoPositions for a long named code are refused with no elimination", async () => {
+  const request = { code: "dvbs2x-normal-25/36", infoPositions: [1], bits: [1] };
+  expect((await server.json(PATH, request).expect(400)).body.detail).toContain("has k = 45000");
+});
+
 test("infoPositions applies to a catalogue code too", async () => {
   const bits = [...new Random(4).bits(324)];
   const request = { code: "wifi-648-324", infoPositions: range(324).reverse(), bits };
