@@ -119,6 +119,7 @@ async function measureSizes(): Promise<Row[]> {
     ...readSettings(),
     host: "127.0.0.1",
     port: 0,
+    logLevel: "silent",
     devices: ["cpu"],
   });
   const post = async (query: string, body: RequestInit["body"]): Promise<void> => {

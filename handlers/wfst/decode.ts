@@ -132,19 +132,23 @@ export const wfstDecode = defineOperation({
           ? ["features", features]
           : ["logLikelihoods", logLikelihoods];
         const mixtures = features && model?.tables;
-        const utterances = utterancesOf(input, field);
-        const isEmpty = utterances.every(({ frames }) => frames === 0);
         const sent = input.shape.at(-1) as number;
+        // `[[]]` may be read as one frame of nothing.
+        const utterances = utterancesOf(input, field).map((each) =>
+          sent ? each : { ...each, frames: 0 },
+        );
+        const isEmpty = utterances.every(({ frames }) => frames === 0);
         if (!isEmpty && mixtures && sent !== mixtures.dimension) {
           refuse(
             field,
             `features has ${sent} columns, but model has dimension ${mixtures.dimension}.`,
           );
         }
-        if (!isEmpty && (sent === 0 || sent > MOST_COLUMNS)) {
+        if (sent > MOST_COLUMNS) {
           refuse(
             field,
-            `${field} has ${sent} columns, but it must have from 1 to ${MOST_COLUMNS}.`,
+            `${field} has ${sent} columns, and maxScoreColumns is ${MOST_COLUMNS}.`,
+            "over-limit",
           );
         }
         const map = labelToColumn

@@ -53,7 +53,7 @@ export const searchOnGpu: GpuKernel = {
       task: Int32Array.of(exact ? Math.min(frames, TRIAL_FRAMES) : 1, 0, 0, 0, Number(exact)),
       tokens: new Uint8Array(plan.inputs.tokens),
       rows: new Float32Array(frames * width).map((_, at) => -8 * scattered(at)),
-      columns: new Int32Array(labels).map((_, label) => label % columns),
+      ...(labels > 0 && { columns: new Int32Array(labels).map((_, label) => label % columns) }),
     };
     return { plan, items: 1, inputs };
   },

@@ -92,3 +92,13 @@ test("a state with a changed word and a right checksum is refused or decoded", a
   }
   expect([...statuses].sort()).toEqual([200, 400]);
 });
+
+test("a lattice that is walked on worker threads is the same in chunks", async () => {
+  const settings = { graph: "0 0 1 1\n0 0 2 2\n0\n", lattice: "raw", latticeFormat: "none" };
+  const frames = (count: number): number[][] => Array(count).fill([-1, -2]);
+  const [whole] = await decode({ ...settings, logLikelihoods: frames(33_000) });
+  expect(whole).toMatchObject({ cost: 33_000, latticeArcs: 66_000 });
+  const [{ state }] = await decode({ ...settings, logLikelihoods: frames(30_000), last: false });
+  const [ended] = await decode({ ...settings, logLikelihoods: frames(3000), state }, 1);
+  expect(ended).toMatchObject(whole);
+});

@@ -40,8 +40,8 @@ export class Oclgrind {
     const inputs = { ...job.inputs };
     for (const port in job.repeats) inputs[port] = inputEntries(job, port, 0, items);
     const folder = mkdtempSync(join(this.#root, "run-"));
-    writeFileSync(join(folder, "source"), sourceOf(launch.variant));
-    const script = ["compile source"];
+    writeFileSync(join(folder, "program.cl"), sourceOf(launch.variant));
+    const script = ["compile program.cl"];
     const ports = Object.entries({ ...plan.inputs, ...plan.outputs });
     const sizes = ports.map(([name, bytes]) => [name, bytes * items] as const);
     for (const [name, bytes] of [...sizes, ...Object.entries(launch.scratch(items))]) {
@@ -53,7 +53,7 @@ export class Oclgrind {
       script.push(`write ${name}`);
     }
     for (const { entry, groups, groupSize, args } of launch.steps(items)) {
-      script.push(["launch source", entry, groups, groupSize, ...args.map(word)].join(" "));
+      script.push(["launch program.cl", entry, groups, groupSize, ...args.map(word)].join(" "));
     }
     for (const [name, bytes] of Object.entries(plan.outputs)) {
       writeFileSync(join(folder, name), "");

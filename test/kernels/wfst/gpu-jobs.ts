@@ -22,6 +22,7 @@ export function speechJobs(): Job[] {
   ];
   const searches = plans.map((plan) => searchOnGpu.trial(plan));
   // A simulator takes long over each frame's barriers.
-  for (const { inputs } of searches.slice(0, 2)) (inputs.task as Int32Array)[0] = 2;
+  for (const [k, { inputs }] of searches.entries())
+    (inputs.task as Int32Array)[0] = k === 0 ? 2 : 1;
   return [...searches, pruningOnGpu.trial(prunePlan({ nodes: 1, links: 1, tokens: 1 }, 3))];
 }
