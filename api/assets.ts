@@ -4,6 +4,7 @@ import { readFile, realpath, stat } from "node:fs/promises";
 import { resolve, sep } from "node:path";
 import { LRUCache } from "lru-cache";
 import { refuse } from "../handlers/errors.ts";
+import type { FileLimits } from "../handlers/file-limits.ts";
 import type { AssetSpec } from "../handlers/operation.ts";
 import { quote } from "../handlers/wording.ts";
 import { readAssetFile } from "./formats/asset-file.ts";
@@ -22,6 +23,7 @@ export async function hashOf(bytes: Uint8Array): Promise<string> {
 
 export class AssetStore {
   readonly #folder: string | undefined;
+  readonly #limits: FileLimits;
   readonly #cache: LRUCache<string, { readonly asset: unknown }>;
   /** Loads under way, so that requests that arrive together parse once. */
   readonly #loading = new Map<string, Promise<unknown>>();
@@ -29,7 +31,8 @@ export class AssetStore {
   readonly #specs: AssetSpec<unknown>[] = [];
 
   /** `folder` is a real path, with no links in it. */
-  constructor(folder: string | undefined, maxBytes: number) {
+  constructor(folder: string | undefined, maxBytes: number, limits: FileLimits) {
+    this.#limits = limits;
     this.#folder = folder;
     this.#cache = new LRUCache({ max: MAX_ENTRIES, maxSize: maxBytes });
   }
@@ -93,7 +96,7 @@ export class AssetStore {
     const entry = this.#cache.get(key);
     if (entry) return entry.asset;
     const parse = async (): Promise<unknown> => {
-      const source = await readAssetFile(await read(), field, spec.isArray);
+      const source = await readAssetFile(await read(), field, spec.isArray, this.#limits);
       const asset = await spec.load(source, field);
       this.#cache.set(key, { asset }, { size: Math.max(1, Math.ceil(spec.size(asset))) });
       return asset;

@@ -76,7 +76,9 @@ function merge(query: Fields, body: Fields): Fields {
 
 function bytesIn({ inputs, assets, state }: Fields): number {
   const parts = [...inputs.values(), ...(assets?.values() ?? [])];
-  const lengths = parts.map((part) => ("data" in part ? part.data : part).length);
+  const lengths = parts.map(
+    (part) => ("data" in part ? part.data : "text" in part ? part.text : part).length,
+  );
   return lengths.reduce((sum, length) => sum + length, state?.length ?? 0);
 }
 

@@ -4,7 +4,7 @@ import type { Operation } from "../handlers/operation.ts";
 import { Pool } from "../kernels/pool/pool.ts";
 import { AssetStore } from "./assets.ts";
 import { Endpoint } from "./endpoint.ts";
-import { MAX_LIST_LENGTH } from "./formats/fields.ts";
+import { FIELD_LIMITS } from "./formats/fields.ts";
 import { Admission } from "./http/admission.ts";
 import { ApiKeys } from "./http/api-keys.ts";
 import { BufferPool } from "./http/buffer-pool.ts";
@@ -53,7 +53,11 @@ export class Service {
     operations: readonly Operation[],
     logStream?: DestinationStream,
   ): Promise<Service> {
-    const assets = new AssetStore(await assetsFolder(settings.assets), settings.maxAssetCacheBytes);
+    const assets = new AssetStore(
+      await assetsFolder(settings.assets),
+      settings.maxAssetCacheBytes,
+      settings,
+    );
     const endpoints = operations.map((each) => new Endpoint(each, assets, limitsOf(settings)));
     const [metrics, log] = [new Metrics(), openLog(settings.logLevel, logStream)];
     const pool = await Pool.open({
@@ -79,7 +83,7 @@ export class Service {
     this.pool = pool;
     this.metrics = metrics;
     this.log = log;
-    this.limits = Object.assign(limitsOf(settings), { maxListLength: MAX_LIST_LENGTH }, ...bounds);
+    this.limits = Object.assign(limitsOf(settings), FIELD_LIMITS, ...bounds);
     this.observer = new Observer(metrics, log, Object.keys(this.limits), callers > 0);
     this.keys = new ApiKeys(settings.apiKeys);
     this.rates = new RateLimit(settings.maxKeyRequestsPerSecond, callers);

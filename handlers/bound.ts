@@ -1,10 +1,18 @@
 /** An operation bound to its settings: from checked values to typed outputs. */
-import { convert } from "../kernels/arrays/convert.ts";
+import { type Converted, convert, type Target } from "../kernels/arrays/convert.ts";
 import { product } from "../kernels/arrays/ndarray.ts";
 import type { Submit } from "../kernels/job.ts";
+import { type Arrangement, type Arrived, arrange, batchToFront, settle } from "./arrange.ts";
 import type { CommonFields } from "./common-fields.ts";
 import { InputError, refuse } from "./errors.ts";
-import { checkElements, describeInput, explainRaw, type Sent, targetOf } from "./inputs.ts";
+import {
+  checkElements,
+  describeInput,
+  explainRaw,
+  readText,
+  type Sent,
+  targetOf,
+} from "./inputs.ts";
 import type {
   Configured,
   Input,
@@ -22,7 +30,7 @@ import {
   typeOutput,
 } from "./outputs.ts";
 import type { Scalars } from "./parameters.ts";
-import { allowedLengths, ShapeMatcher } from "./shapes.ts";
+import { allowedLengths, BATCH } from "./shapes.ts";
 import type { StateText } from "./state-text.ts";
 
 /** What differs between the calls that share their settings. */
@@ -41,6 +49,8 @@ export interface Answer {
   /** Whether some output is declared as bytes, so that uint8 values are not just bits. */
   readonly hasBytes?: boolean | undefined;
   readonly warnings: readonly string[];
+  /** How many batch axes each output has, where the inputs had theirs last. */
+  readonly batchRanks?: readonly number[] | undefined;
 }
 
 /** How each of an operation's assets is read, under these settings. */
@@ -68,6 +78,11 @@ export async function configure(
     wants: (name) => wanted.includes(name),
     warn: (message) => warnings.push(message),
   });
+}
+
+interface Loaded {
+  readonly inputs: Record<string, Input>;
+  readonly reading: Arrangement;
 }
 
 export class BoundOperation {
@@ -118,6 +133,88 @@ export class BoundOperation {
     this.#warnings = warnings;
   }
 
+  /** Reads, checks and converts the inputs, and brings their batch axes to the front. */
+  async #load(payload: Payload, submit: Submit, warn: (message: string) => void): Promise<Loaded> {
+    const { common } = this;
+    const configured = this.#configured;
+    const arrived: (Arrived & { target: Target })[] = [];
+    for (const [field, spec] of this.#inputs) {
+      let sent = payload.inputs.get(field);
+      if (!sent && spec.optional) continue;
+      if (!sent) refuse(field, `${field} is missing. ${spec.description}`);
+      if ("text" in sent) {
+        const frames = allowedLengths(configured.sizes, spec.shape.at(-1) as string);
+        sent = await readText(field, spec, sent.text, common, frames, warn);
+      }
+      const isFirst = field === this.#first;
+      const array = describeInput(
+        field,
+        spec,
+        sent,
+        common,
+        isFirst ? common.shape : undefined,
+        warn,
+      );
+      const target = targetOf(field, spec, array, common);
+      arrived.push({
+        field,
+        spec,
+        array,
+        target,
+        isFirst,
+        packed: spec.kind === "bits" && target === "bytes",
+      });
+    }
+
+    const readings = arrange(arrived, configured, common);
+    const converted: Converted[] = [];
+    for (const [at, { field, array, target }] of arrived.entries()) {
+      const pending = convert(array, target, submit);
+      converted.push(pending instanceof Promise ? await pending : pending);
+      const shape = readings[0].moved[at] > 0 ? array.shape : readings[0].shapes[at];
+      const { dtype, data, utterances } = array;
+      checkElements(field, { dtype, shape, data, utterances }, target, converted[at], warn);
+    }
+
+    const inputsOf = ({ shapes, repeats }: Arrangement): Record<string, Input> => {
+      const inputs: Record<string, Input> = {};
+      arrived.forEach(({ field, array: { utterances } }, at) => {
+        const { dtype, data, largest } = converted[at];
+        inputs[field] = {
+          dtype,
+          data,
+          shape: shapes[at],
+          repeat: repeats[at],
+          largest,
+          utterances,
+        };
+      });
+      return inputs;
+    };
+    const reading = settle(readings, arrived, (each) =>
+      configured.derive?.(each.matcher.sizes, inputsOf(each)),
+    );
+    for (const message of reading.warnings) warn(message);
+    const inputs = inputsOf(reading);
+    for (const [at, moved] of reading.moved.entries()) {
+      const { field } = arrived[at];
+      if (moved > 0)
+        inputs[field] = { ...inputs[field], data: await batchToFront(inputs[field], moved) };
+    }
+    return { inputs, reading };
+  }
+
+  #explained(error: InputError, { inputs }: Payload): InputError {
+    const [field, spec] =
+      this.#inputs.find(([name]) => name === error.errors[0].field) ??
+      this.#inputs.find(([name]) => name === this.#first) ??
+      [];
+    const sent = field && inputs.get(field);
+    if (!spec || !(sent instanceof Uint8Array)) return error;
+    const frames = allowedLengths(this.#configured.sizes, spec.shape.at(-1) as string);
+    return explainRaw(error, spec, sent.length, this.common, frames);
+  }
+
   async run(
     payload: Payload,
     submit: Submit,
@@ -133,57 +230,15 @@ export class BoundOperation {
       if (!warnings.includes(message)) warnings.push(message);
     };
 
-    const matcher = new ShapeMatcher(fixed, warn, this.#configured.mayBeEmpty);
-    const inputs: Record<string, Input> = {};
-    for (const [field, spec] of this.#inputs) {
-      const sent = payload.inputs.get(field);
-      if (!sent && spec.optional) continue;
-      if (!sent) refuse(field, `${field} is missing. ${spec.description}`);
-      try {
-        const given = field === this.#first ? common.shape : undefined;
-        const array = describeInput(field, spec, sent, common, given, warn);
-        const target = targetOf(field, spec, array, common);
-        const packed = spec.kind === "bits" && target === "bytes";
-        const isFlat = field === this.#first && array.shape.length === 1;
-        const { utterances } = array;
-        const widthless = utterances && array.shape[1] === 0;
-        const came = widthless
-          ? [0, allowedLengths(fixed, spec.shape.at(-1) as string)[0] ?? 0]
-          : array.shape;
-        const shape = matcher.match({
-          field,
-          declared: spec.shape,
-          shape: (isFlat && this.#configured.shapeOfFlat?.(array.shape[0], warn)) || came,
-          packed,
-          shared: spec.sharedAlong !== undefined,
-        });
-        const pending = convert(array, target, submit);
-        const converted = pending instanceof Promise ? await pending : pending;
-        checkElements(
-          field,
-          { dtype: array.dtype, shape, data: array.data, utterances },
-          target,
-          converted,
-          warn,
-        );
-        const { dtype, data, largest } = converted;
-        inputs[field] = { dtype, data, shape, repeat: 1, largest, utterances };
-      } catch (error) {
-        if (!(error instanceof InputError && sent instanceof Uint8Array)) throw error;
-        const frames = allowedLengths(fixed, spec.shape[spec.shape.length - 1]);
-        throw explainRaw(error, spec, sent.length, common, frames);
-      }
+    let loaded: Loaded;
+    try {
+      loaded = await this.#load(payload, submit, warn);
+    } catch (error) {
+      throw error instanceof InputError ? this.#explained(error, payload) : error;
     }
-
-    matcher.finish();
-    for (const [field, { sharedAlong }] of this.#inputs) {
-      const input = inputs[field];
-      if (!sharedAlong || !input) continue;
-      inputs[field] = { ...input, repeat: matcher.repeatOf(field, input.shape, sharedAlong) };
-    }
-
+    const { inputs, reading } = loaded;
+    const { matcher } = reading;
     const { sizes, batch = [] } = matcher;
-    Object.assign(sizes, this.#configured.derive?.(sizes, inputs));
     let late: Readonly<Record<string, number>> | undefined;
     const extent: Extent = {
       batch: (of) => (of ? matcher.leading[of] : batch),
@@ -207,7 +262,13 @@ export class BoundOperation {
         ([name, spec]) => [name, typeOutput(name, spec, results.outputs[name], extent)] as const,
       );
       const hasBytes = wanted.some(([, { dtype }]) => dtype === "uint8") || undefined;
-      return { outputs, failed: countFailed(results.outputs.ok), hasBytes, warnings };
+      const batchRanks =
+        reading.batchAxis === "last"
+          ? wanted.map(([, spec]) =>
+              spec.shape[0] === BATCH ? extent.batch(spec.batchOf).length : 0,
+            )
+          : undefined;
+      return { outputs, failed: countFailed(results.outputs.ok), hasBytes, warnings, batchRanks };
     };
     const { state } = payload;
     const items = product(batch);

@@ -3,16 +3,20 @@
  * list. The field's schema can, so values are brought to its type before they are checked.
  */
 import type { z } from "zod";
+import { parseNumber } from "./numbers.ts";
 
 export type JsonSchema = z.core.JSONSchema.JSONSchema;
 
-const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 /** A bare `?packed` turns the flag on. */
 const FLAGS = new Map([
   ["", true],
   ["true", true],
   ["1", true],
+  ["yes", true],
+  ["on", true],
   ["false", false],
+  ["no", false],
+  ["off", false],
   ["0", false],
 ]);
 
@@ -23,6 +27,26 @@ function splitList(text: string): unknown[] {
     .split(/[\s,]+/)
     .filter((item) => item !== "")
     .map((item) => item.replace(/^["']|["']$/g, ""));
+}
+
+const LONGEST_CHOICE = 64;
+
+/** One spelling for `16-QAM`, `qam16` and `16qam`, or for `Min_Sum` and `min-sum`. */
+function spelling(name: string): string {
+  return name
+    .toLowerCase()
+    .replace(/(?<=[a-z])[\s_-]+(?=[a-z\d])|(?<=\d)[\s_-]+(?=[a-z])/g, "")
+    .replace(/^(qam|psk)(\d+)$/, "$2$1");
+}
+
+function choose(text: string, choices: readonly unknown[]): unknown {
+  if (text.length > LONGEST_CHOICE) return undefined;
+  return (
+    choices.find((choice) => String(choice).toLowerCase() === text) ??
+    choices.find(
+      (choice) => choice === parseNumber(text) || spelling(String(choice)) === spelling(text),
+    )
+  );
 }
 
 function matches(value: unknown, schema: JsonSchema): boolean {
@@ -50,10 +74,11 @@ export function coerce(value: unknown, schema: JsonSchema): unknown {
   if (typeof scalar === "object") return value;
   const text = String(scalar).trim().toLowerCase();
   const choices = schema.enum ?? (schema.const === undefined ? undefined : [schema.const]);
-  if (choices) return choices.find((choice) => String(choice).toLowerCase() === text) ?? scalar;
+  if (choices) return choose(text, choices) ?? scalar;
   if (schema.type === "boolean") return FLAGS.get(text) ?? scalar;
   if (schema.type === "number" || schema.type === "integer") {
-    return DECIMAL.test(text) ? Number(text) : scalar;
+    const number = parseNumber(text);
+    return Number.isFinite(number) ? number : scalar;
   }
   return scalar;
 }

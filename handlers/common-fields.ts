@@ -4,8 +4,10 @@ import { DTYPES, type Dtype, MAX_AXES } from "../kernels/arrays/ndarray.ts";
 import type { Operation } from "./operation.ts";
 import { RADIO_DTYPES, type RadioDtype } from "./radio-dtypes.ts";
 
-export const REPLY_FORMATS = ["json", "npz", "npy", "raw"] as const;
+export const REPLY_FORMATS = ["json", "npz", "npy", "raw", "mat"] as const;
 export type ReplyFormat = (typeof REPLY_FORMATS)[number];
+
+export type BatchAxis = "first" | "last";
 
 export interface CommonFields {
   readonly outputs?: readonly string[];
@@ -14,6 +16,11 @@ export interface CommonFields {
   readonly offsetBinary?: boolean;
   readonly dtype?: Dtype | RadioDtype;
   readonly shape?: readonly number[];
+  readonly batchAxis?: BatchAxis;
+  readonly decimalMark?: "point" | "comma";
+  readonly headerRows?: number;
+  readonly indexColumn?: boolean;
+  readonly bitText?: "numbers" | "binary" | "hex";
   readonly format?: ReplyFormat;
   readonly encoding: "nested" | "base64";
   readonly timeoutMs?: number;
@@ -60,6 +67,39 @@ const rawFields = {
     .describe("Of the first input, when it comes raw or flat. One length may be -1."),
 };
 
+const layoutFields = {
+  batchAxis: z
+    .enum(["first", "last"])
+    .optional()
+    .describe(
+      "Where the inputs have their batch axes: `last` means frames in columns. It is needed only when both fit, and is then `first` except for a MATLAB or Octave file.",
+    ),
+  decimalMark: z
+    .enum(["point", "comma"])
+    .optional()
+    .describe("Of numbers in text, where that does not show it."),
+  headerRows: z
+    .int()
+    .min(0)
+    .optional()
+    .describe(
+      "The lines above the values in text, not counting blank ones and comments, where that does not show it.",
+    ),
+  indexColumn: z
+    .boolean()
+    .optional()
+    .describe("Whether each row of text starts with a label or its own number, to be skipped."),
+};
+
+const digitField = {
+  bitText: z
+    .enum(["numbers", "binary", "hex"])
+    .optional()
+    .describe(
+      "How text spells bits or bytes, where that does not show it: as listed numbers, or as runs of digits.",
+    ),
+};
+
 const radioField = {
   dtype: z
     .enum([...DTYPES, ...RADIO_DTYPES])
@@ -95,6 +135,8 @@ export function commonFields(operation: Operation): Record<string, z.ZodType> {
     ...((kinds.includes("llr") || "llr" in operation.outputs) && signField),
     ...(kinds.includes("llr") && offsetField),
     ...(kinds.length > 0 && rawFields),
+    ...(kinds.length > 0 && layoutFields),
+    ...((kinds.includes("bits") || kinds.includes("bytes")) && digitField),
     ...(kinds.includes("samples") && radioField),
     ...transportFields,
   };

@@ -12,15 +12,31 @@ import {
 } from "../kernels/arrays/ndarray.ts";
 import type { CommonFields } from "./common-fields.ts";
 import { InputError, refuse } from "./errors.ts";
+import { offload, ownBuffer } from "./offload.ts";
 import type { InputSpec } from "./operation.ts";
 import { isRadioDtype, type RadioDtype, radioArray } from "./radio-dtypes.ts";
 import { doubtRawDtype } from "./raw-dtype.ts";
 import { reshape } from "./shapes.ts";
+import type { TextOptions } from "./text-array/lines.ts";
+import { readTextArray, type TextArray } from "./text-array/read.ts";
 import { nameOf, type Stacked } from "./utterances.ts";
 import { counted } from "./wording.ts";
 
-/** An array, or raw bytes that the `dtype` and `shape` fields describe. */
-export type Sent = Stacked | Uint8Array;
+export interface Described extends Stacked {
+  /** It has MATLAB's idea of a shape: two axes or more, and perhaps the batch last. */
+  readonly matlab?: boolean;
+}
+
+/** Listed values, which are read once the settings are known. A worker may take long text away. */
+export interface Text {
+  readonly text: Uint8Array;
+}
+
+/** An array, text, or raw bytes that the `dtype` and `shape` fields describe. */
+export type Sent = Described | Text | Uint8Array;
+
+/** Parsing this much text takes about a millisecond. */
+export const INLINE_TEXT_BYTES: number = 1 << 16;
 
 type Warn = (message: string) => void;
 
@@ -30,15 +46,55 @@ function rawDtype(spec: InputSpec, common: CommonFields): Dtype | RadioDtype {
   return common.dtype ?? (isBytes ? "uint8" : "float32");
 }
 
+const HOLDS: Partial<Record<InputSpec["kind"], TextOptions["holds"]>> = {
+  bits: "bits",
+  bytes: "bytes",
+  whole: "whole",
+  complex: "complex",
+  samples: "complex",
+};
+
+/** `frames` are the lengths that the settings allow for its last axis. */
+export async function readText(
+  field: string,
+  { kind }: InputSpec,
+  text: Uint8Array,
+  { decimalMark, headerRows, indexColumn, bitText, packed }: CommonFields,
+  frames: readonly number[],
+  warn: Warn,
+): Promise<NdArray> {
+  const holds = kind === "bits" && packed ? "bytes" : (HOLDS[kind] ?? "real");
+  const options = {
+    decimalMark,
+    headerRows,
+    indexColumn,
+    bitText,
+    holds,
+    frames: kind === "bits" ? frames : [],
+    single: true,
+  };
+  const { array, warning } =
+    text.length <= INLINE_TEXT_BYTES
+      ? readTextArray(text, field, options)
+      : await offload<TextArray>(import.meta.url, "readTextArray", [text, field, options], {
+          transfer: ownBuffer(text),
+          moveResult: true,
+        });
+  if (warning) warn(warning);
+  return array;
+}
+
+export { readTextArray };
+
 /** Reads raw bytes as `dtype`, and gives the first input its `shape`. */
 export function describeInput(
   field: string,
   spec: InputSpec,
-  sent: Sent,
+  sent: Described | Uint8Array,
   common: CommonFields,
   shape: readonly number[] | undefined,
   warn: Warn,
-): Stacked {
+): Described {
   if (sent instanceof Uint8Array) {
     const dtype = rawDtype(spec, common);
     if (isRadioDtype(dtype)) {
@@ -58,10 +114,12 @@ export function describeInput(
   }
   if (!shape) return sent;
   const wanted = reshape(field, product(sent.shape), shape);
-  if (sent.shape.length > 1 && sent.shape.join() !== wanted.join()) {
+  const isFlat =
+    sent.shape.length < 2 || (sent.matlab && sent.shape.length === 2 && sent.shape.includes(1));
+  if (!isFlat && sent.shape.join() !== wanted.join()) {
     refuse("shape", `shape is ${formatShape(shape)}, but ${field} has ${formatShape(sent.shape)}.`);
   }
-  return { ...sent, shape: wanted };
+  return { ...sent, shape: wanted, matlab: sent.matlab && !isFlat };
 }
 
 export function targetOf(

@@ -8,5 +8,6 @@ export const REPLY_MEDIA_TYPES: Readonly<Record<ReplyFormat, string>> = {
   json: "application/json",
   npz: "application/x-npz",
   npy: "application/x-npy",
+  mat: "application/x-matlab-data",
   raw: "application/octet-stream",
 };

@@ -128,12 +128,14 @@ export interface AssetSpec<T> {
 export type AssetSource =
   /** A file that is no array format, or a JSON string. */
   | { readonly form: "file"; readonly bytes: Uint8Array }
-  /** An array from `.npy`, `.npz` or `{dtype, shape, base64}`: row-major, little-endian. */
+  /** An array from a file of arrays or `{dtype, shape, base64}`: row-major, little-endian. */
   | {
       readonly form: "array";
       readonly dtype: string;
       readonly shape: readonly number[];
       readonly data: Uint8Array;
+      /** For a sparse matrix, unless `isArray`: the place of each value in `data`, within `shape`. */
+      readonly sparse?: { readonly row: Int32Array; readonly column: Int32Array };
     }
   /** Any other JSON value: nested lists, or an object. */
   | { readonly form: "json"; readonly value: unknown };

@@ -121,9 +121,10 @@ export function operationObject(operation: Operation): OperationObject {
   const { summary, description, example } = operation;
   const [input] = Object.keys(operation.inputs);
   const [output] = Object.keys(operation.outputs);
-  const { json, npz, npy, raw } = REPLY_MEDIA_TYPES;
+  const { json, npz, npy, raw, mat } = REPLY_MEDIA_TYPES;
   const binary = {
     [npz]: { schema: BINARY },
+    [mat]: { schema: BINARY },
     [npy]: { schema: BINARY },
     [raw]: { schema: BINARY },
   };
@@ -139,7 +140,7 @@ export function operationObject(operation: Operation): OperationObject {
     description,
     parameters: queryParameters(operation),
     requestBody: {
-      description: `JSON, multipart and .npz name their fields.${bare}`,
+      description: `JSON, multipart, .npz and .mat name their fields.${bare}`,
       required: input !== undefined,
       content: {
         [json]: { schema: reference(schemaName(operation, "Request")), example: example.request },
@@ -153,7 +154,7 @@ export function operationObject(operation: Operation): OperationObject {
     },
     responses: {
       200: {
-        description: `JSON and .npz hold every output. Raw bytes and .npy hold the first: by default \`${output}\`.`,
+        description: `JSON, .npz and .mat hold every output. Raw bytes and .npy hold the first: by default \`${output}\`.`,
         headers,
         content: {
           [json]: { schema: reply, example: example.reply },

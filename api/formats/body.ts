@@ -1,28 +1,28 @@
 /** From a request's bytes to its fields: at once where that is cheap, or else on a worker. */
 import { refuse } from "../../handlers/errors.ts";
+import { Budget, type FileLimits } from "../../handlers/file-limits.ts";
+import { isRecord, looksLikeJson, readJson } from "../../handlers/json.ts";
 import { isArk } from "../../handlers/kaldi/ark.ts";
 import { offload } from "../../handlers/offload.ts";
-import { decodeText } from "../../handlers/text.ts";
+import { asciiCompatible, decodeText } from "../../handlers/text.ts";
 import { quote } from "../../handlers/wording.ts";
-import { FieldCollector, type Fields, firstInput, type Layout, textArray } from "./fields.ts";
-import { isRecord, looksLikeJson, parseJson } from "./json-read.ts";
+import { readVariables } from "./array-file.ts";
+import { FieldCollector, type Fields, firstInput, type Layout } from "./fields.ts";
+import { gunzip, readAtOnce, unwrap } from "./inflate.ts";
 import { readMultipart } from "./multipart.ts";
 import { isPlain, readNpy, readNpyHeader } from "./npy.ts";
-import { inflatedSize, readNpz } from "./npz.ts";
 import { METADATA } from "./recording.ts";
-import { fileSignature, isText, recordingSignature } from "./sniff.ts";
+import { fileSignature, isGzip, isText, recordingSignature } from "./sniff.ts";
 
-export interface BodyContext {
+export interface BodyContext extends Partial<FileLimits> {
   readonly layout: Layout;
   readonly contentType: string;
   /** Whether the query has a `dtype`. */
   readonly hasDtype: boolean;
   /** Whether it has a `shape`, which makes an empty body an empty batch. */
   readonly hasShape: boolean;
-  readonly maxInflatedBytes: number;
+  /** Whether its Content-Encoding is gzip. */
   readonly gzipped?: boolean;
-  readonly maxNestingDepth?: number;
-  readonly maxArrays?: number;
 }
 
 /** Parsing this much text takes about a millisecond. */
@@ -40,41 +40,60 @@ function declaredKind(contentType: string): Declared {
   if (type.endsWith("/octet-stream")) return "raw";
   if (type === "multipart/form-data") return "multipart";
   if (/[/+]json$/.test(type)) return "json";
-  if (/^application\/(x-np[yz]|zip)$/.test(type)) return "file";
-  return /^text\/(plain|csv|tab-)|form-urlencoded$/.test(type) ? "nothing" : "unknown";
+  if (/^application\/(x-np[yz]|zip|x-matlab-data)$/.test(type)) return "file";
+  // Windows gives a .csv file Excel's type, and gzip's says nothing of what is inside.
+  return /^text\/(plain|csv|tab-)|(form-urlencoded|ms-excel|gzip)$/.test(type)
+    ? "nothing"
+    : "unknown";
 }
 
 function rawFields(bytes: Uint8Array, { layout }: BodyContext): Fields {
   return { inputs: new Map().set(firstInput(layout), bytes) };
 }
 
-async function multipartFields(bytes: Uint8Array, context: BodyContext): Promise<Fields> {
-  const parts = await readMultipart(bytes, context.contentType);
+function emptyFields(bytes: Uint8Array, context: BodyContext): Fields {
+  return context.hasDtype || context.hasShape ? rawFields(bytes, context) : { inputs: new Map() };
+}
+
+async function multipartFields(
+  bytes: Uint8Array,
+  context: BodyContext,
+  budget: Budget,
+): Promise<Fields> {
+  const parts = await readMultipart(bytes, context.contentType, budget);
   const metadata = context.layout.samples && parts.find(([name]) => name === METADATA)?.[1];
-  const collector = new FieldCollector(context.layout, metadata && decodeText(metadata, METADATA));
+  const described = metadata && decodeText(unwrap(metadata, METADATA, budget), METADATA);
+  const collector = new FieldCollector(context.layout, budget, described);
   const saidRaw = context.hasDtype || parts.some(([name]) => name === "dtype");
-  for (const [name, part] of parts)
-    collector.addFile(name, part, saidRaw, context.maxInflatedBytes);
+  for (const [name, part] of parts) collector.addFile(name, part, saidRaw);
   return collector.fields;
 }
 
-function textFields(bytes: Uint8Array, context: BodyContext, declared: Declared): Fields {
+function textFields(
+  bytes: Uint8Array,
+  context: BodyContext,
+  declared: Declared,
+  budget: Budget,
+): Fields {
   const { layout } = context;
-  const text = decodeText(bytes, "body");
+  const text = asciiCompatible(bytes, "body");
   if (declared !== "json" && !looksLikeJson(text)) {
     if (declared === "unknown") refuseType(context);
-    return { inputs: new Map().set(firstInput(layout), textArray(text, firstInput(layout))) };
+    const collector = new FieldCollector(layout, budget);
+    collector.addText(firstInput(layout), text);
+    return collector.fields;
   }
-  const value = parseJson(text, "body");
+  const value = readJson(text, "body", budget);
   const isNamed = isRecord(value) && !("base64" in value || "re" in value);
   const named = isNamed ? value : { [firstInput(layout)]: value };
-  const collector = new FieldCollector(layout, named[METADATA]);
+  const collector = new FieldCollector(layout, budget, named[METADATA]);
   for (const name of Object.keys(named)) collector.addJson(name, named[name]);
   return collector.fields;
 }
 
 function refuseType({ contentType }: BodyContext): never {
-  const taken = "Send JSON, multipart/form-data, .npy, .npz, text or application/octet-stream.";
+  const taken =
+    "Send JSON, multipart/form-data, .npy, .npz, .mat, text or application/octet-stream.";
   return refuse("body", `Content-Type is ${quote(contentType)}. ${taken}`, "unsupported-format");
 }
 
@@ -89,71 +108,75 @@ function isOwnFormat(bytes: Uint8Array, { layout, contentType }: BodyContext): b
   return signed && declaredKind(contentType) !== "multipart";
 }
 
-/** Reads any body, however long that takes. */
-export function parseBody(bytes: Uint8Array, context: BodyContext): Fields | Promise<Fields> {
+/** Whether the body is a file to be carried as it is, whatever it looks like. */
+function isOpaque({ hasDtype, layout, contentType }: BodyContext): boolean {
+  return hasDtype && !!layout.anyFile && declaredKind(contentType) !== "multipart";
+}
+
+/** Reads any body, however long that takes. Listed values stay text until the settings are known. */
+export function parseBody(
+  body: Uint8Array,
+  context: BodyContext,
+  budget = new Budget(context),
+): Fields | Promise<Fields> {
   const { layout, hasDtype } = context;
   const declared = declaredKind(context.contentType);
+  const decoded = context.gzipped ? gunzip(body, "body", budget) : body;
+  if (isOpaque(context)) return rawFields(decoded, context);
+  const bytes = unwrap(decoded, "body", budget);
+  if (bytes.length === 0) return emptyFields(bytes, context);
+  const collector = new FieldCollector(layout, budget);
   if (isOwnFormat(bytes, context)) {
-    const collector = new FieldCollector(layout);
-    collector.addFile(firstInput(layout), bytes, hasDtype, context.maxInflatedBytes);
+    collector.addFile(firstInput(layout), bytes, hasDtype);
     return collector.fields;
   }
   const signature = fileSignature(bytes, "body", hasDtype || declared === "raw");
   if (signature) {
-    const collector = new FieldCollector(layout);
-    if (signature === "npy")
-      collector.addNpy(firstInput(layout), readNpy(bytes, firstInput(layout)));
-    else {
-      // NumPy gives that name to an array that was saved without one.
-      for (const [name, value] of readNpz(bytes, context.maxInflatedBytes)) {
-        collector.addNpy(name === "arr_0" ? firstInput(layout) : name, value);
-      }
-    }
+    const field = signature === "npy" ? firstInput(layout) : "body";
+    collector.addVariables(readVariables(signature, bytes, field, budget));
     return collector.fields;
   }
-  if (declared === "multipart") return multipartFields(bytes, context);
+  if (declared === "multipart") return multipartFields(bytes, context, budget);
   const text = isText(bytes);
   if (hasDtype && !(declared === "json" && text)) return rawFields(bytes, context);
-  if (declared === "raw") {
+  if (declared === "raw" && !(text && bytes !== decoded)) {
     const fields = rawFields(bytes, context);
     const cause = "The body looks like text, but application/octet-stream means raw numbers.";
     if (text) fields.warnings = [`${cause} Send text as text/plain, or set dtype to confirm raw.`];
     return fields;
   }
-  if (text || declared === "json") return textFields(bytes, context, declared);
-  if (declared === "file") refuse("body", "The body lacks the signature of a .npy or .npz file.");
+  if (text || declared === "json") return textFields(bytes, context, declared, budget);
+  if (declared === "file")
+    refuse("body", "The body lacks the signature of a .npy, .npz or .mat file.");
   return declared === "unknown" ? refuseType(context) : rawFields(bytes, context);
 }
 
 /** Raw numbers and plain .npy files are used where they lie, whatever their size. */
-function readInPlace(bytes: Uint8Array, context: BodyContext): Fields | "light" | "heavy" {
+function readInPlace(bytes: Uint8Array, context: BodyContext): Fields | undefined {
+  if (context.gzipped) return undefined;
+  if (isOpaque(context)) return rawFields(bytes, context);
+  if (isGzip(bytes) || isOwnFormat(bytes, context)) return undefined;
   const declared = declaredKind(context.contentType);
-  if (context.hasDtype && context.layout.anyFile && declared !== "multipart") {
-    return rawFields(bytes, context);
-  }
-  if (isOwnFormat(bytes, context)) return bytes.length > INLINE_BYTES ? "heavy" : "light";
   const signature = fileSignature(bytes, "body", context.hasDtype || declared === "raw");
   if (signature === "npy") {
     const first = firstInput(context.layout);
     const header = readNpyHeader(bytes, first);
     if (isPlain(header)) return { inputs: new Map().set(first, readNpy(bytes, first, header)) };
-  } else if (signature === "npz") {
-    if (inflatedSize(bytes) > INLINE_BYTES) return "heavy";
-  } else if (declared === "raw" || declared === "nothing") {
+  } else if (!signature && (declared === "raw" || declared === "nothing")) {
     if (context.hasDtype || !isText(bytes, PROBED_BYTES)) return rawFields(bytes, context);
   }
-  return bytes.length > INLINE_BYTES ? "heavy" : "light";
+  return undefined;
 }
 
 /** `bytes` must own its buffer if it is large, because a worker may take that away. */
 export function readFields(bytes: Uint8Array, context: BodyContext): Fields | Promise<Fields> {
-  if (bytes.length === 0) {
-    return context.hasDtype || context.hasShape ? rawFields(bytes, context) : { inputs: new Map() };
-  }
-  const read = readInPlace(bytes, context);
-  if (read === "light") return parseBody(bytes, context);
-  if (read !== "heavy") return read;
-  const own = bytes.length > INLINE_BYTES ? bytes : new Uint8Array(bytes);
-  const options = { transfer: [own.buffer as ArrayBuffer], moveResult: true };
-  return offload<Fields>(import.meta.url, "parseBody", [own, context], options);
+  const inPlace = bytes.length === 0 ? emptyFields(bytes, context) : readInPlace(bytes, context);
+  if (inPlace) return inPlace;
+  const onWorker = (): Promise<Fields> => {
+    const own = bytes.length > INLINE_BYTES ? bytes : new Uint8Array(bytes);
+    const options = { transfer: [own.buffer as ArrayBuffer], moveResult: true };
+    return offload(import.meta.url, "parseBody", [own, context], options);
+  };
+  if (bytes.length > INLINE_BYTES) return onWorker();
+  return readAtOnce(context, (budget) => parseBody(bytes, context, budget), onWorker);
 }

@@ -1,76 +1,29 @@
-/** JSON text, and the three forms that an array takes in it. */
+/** The three forms that an array takes in JSON. */
 import { refuse } from "../../handlers/errors.ts";
-import { parseNumber } from "../../handlers/numbers.ts";
+import {
+  CLOSE,
+  COMMA,
+  isRecord,
+  JsonList,
+  OPEN,
+  plain,
+  QUOTE,
+  readJson,
+  skipBlanks,
+} from "../../handlers/json.ts";
+import { isDigit, NumberScanner, numberStore } from "../../handlers/numbers.ts";
 import { didYouMean, quote } from "../../handlers/wording.ts";
 import {
   DTYPE_BYTES,
   DTYPES,
   type Dtype,
-  elementsOf,
   formatShape,
+  interleave,
   MAX_AXES,
   type NdArray,
   ndArray,
   product,
-  unravel,
 } from "../../kernels/arrays/ndarray.ts";
-
-/** Deep enough for any array, and far short of what would overflow the stack later. */
-const MAX_DEPTH = MAX_AXES + 8;
-const QUOTE = 0x22;
-const BACKSLASH = 0x5c;
-
-/** The index after the string that opens at `start`. */
-function skipString(text: string, start: number): number {
-  for (let end = text.indexOf('"', start + 1); end >= 0; end = text.indexOf('"', end + 1)) {
-    let slashes = 0;
-    while (text.charCodeAt(end - 1 - slashes) === BACKSLASH) slashes++;
-    if (slashes % 2 === 0) return end + 1;
-  }
-  return text.length;
-}
-
-/** Bounds the nesting, and respells the `Infinity` and `NaN` that Python writes. */
-function normalise(text: string, field: string): string {
-  let result = "";
-  let copied = 0;
-  let depth = 0;
-  for (let at = 0; at < text.length; at++) {
-    const code = text.charCodeAt(at);
-    if (code === QUOTE) at = skipString(text, at) - 1;
-    if (code < 0x49) continue;
-    const character = text[at];
-    if (character === "]" || character === "}") depth--;
-    else if (character === "[" || character === "{") {
-      if (++depth > MAX_DEPTH) refuse(field, `${field} is nested more than ${MAX_DEPTH} deep.`);
-    } else if (text.startsWith("Infinity", at)) {
-      // Of the same length, so that a syntax error keeps its position.
-      result += `${text.slice(copied, at)}1e999999`;
-      copied = at + "Infinity".length;
-    } else if (text.startsWith("NaN", at)) {
-      result += `${text.slice(copied, at)}"NaN"`;
-      copied = at + "NaN".length;
-    }
-  }
-  return result + text.slice(copied);
-}
-
-export function looksLikeJson(text: string): boolean {
-  return /^\s*[[{]/.test(text);
-}
-
-export function parseJson(text: string, field: string): unknown {
-  const standard = normalise(text, field);
-  try {
-    return JSON.parse(standard);
-  } catch (error) {
-    return refuse(field, `${field} is not valid JSON: ${(error as Error).message}.`);
-  }
-}
-
-export function isRecord(value: unknown): value is Record<string, unknown> {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
-}
 
 export function decodeBase64(text: unknown, field: string): Uint8Array {
   const digits = typeof text === "string" ? text.replace(/\s/g, "").replace(/={1,2}$/, "") : "?";
@@ -81,61 +34,104 @@ export function decodeBase64(text: unknown, field: string): Uint8Array {
   return Buffer.from(digits, "base64");
 }
 
-function nestedArray(value: unknown, field: string, label = field): NdArray {
-  const shape: number[] = [];
-  for (let level = value; Array.isArray(level); level = level[0]) shape.push(level.length);
-  if (shape.length > MAX_AXES) refuse(field, `${field} has more than ${MAX_AXES} axes.`);
+const show = (value: unknown): string => quote(value instanceof JsonList ? [] : value);
 
-  // Rows are checked before anything is allocated: the first ones alone could claim any size.
-  let rows: unknown[] = shape.length === 0 ? [[value]] : [value];
-  for (let axis = 0; axis < shape.length; axis++) {
-    const bad = rows.findIndex((row) => !Array.isArray(row) || row.length !== shape[axis]);
-    if (bad >= 0) {
-      const row = rows[bad];
-      const name = label + formatShape(unravel(bad, shape.slice(0, axis)));
-      const came = Array.isArray(row) ? `has length ${row.length}` : `is ${quote(row)}`;
-      refuse(field, `${name} ${came}, but the first row has length ${shape[axis]}.`);
-    }
-    if (axis < shape.length - 1) rows = rows.flat();
-  }
+/** Reads nested lists of numbers in one pass. */
+function listArray(list: JsonList, field: string, label: string, single: boolean): NdArray {
+  const reader = list.open();
+  const { bytes } = reader;
+  const scanner = new NumberScanner(bytes, single);
+  let axes = 0;
+  for (const probe = list.open(); probe.take(OPEN); ) axes++;
+  if (axes > MAX_AXES) refuse(field, `${field} has more than ${MAX_AXES} axes.`);
+  const values = numberStore(list.leaves, single);
+  const shape = new Array<number>(axes).fill(-1);
+  const index = new Array<number>(axes).fill(0);
+  let count = 0;
 
-  const values = new Float64Array(product(shape));
-  let at = 0;
-  for (const row of rows as unknown[][]) {
-    for (const item of row) {
-      const isNumeric = typeof item === "number" || typeof item === "boolean";
-      const number = isNumeric ? +item : typeof item === "string" ? parseNumber(item) : undefined;
-      if (number === undefined) {
-        const name = shape.length > 0 ? label + formatShape(unravel(at, shape)) : label;
-        const hint =
-          item === null ? ' JavaScript writes Infinity so: send "Infinity" as text.' : "";
-        refuse(field, `${name} is ${quote(item)}, not a number.${hint}`);
+  const nameAt = (axis: number): string => label + formatShape(index.slice(0, axis));
+  const misplaced = (at: number, axis: number): never => {
+    const item = reader.from(at).value(0);
+    const hint = item === null ? ' JavaScript writes Infinity so: send "Infinity" as text.' : "";
+    const rule =
+      axis < axes ? `but the first row has length ${shape[axis]}.` : `not a number.${hint}`;
+    return refuse(field, `${nameAt(axis)} is ${show(item)}, ${rule}`);
+  };
+  // Leading zeros make it a string of bits or of octal digits, whose value is not the decimal one.
+  const readQuoted = (at: number): boolean => {
+    const first = skipBlanks(bytes, at + 1);
+    if (bytes[at] !== QUOTE || (bytes[first] === 0x30 && isDigit(bytes[first + 1]))) return false;
+    if (!scanner.read(first)) return false;
+    scanner.end = skipBlanks(bytes, scanner.end) + 1;
+    return bytes[scanner.end - 1] === QUOTE;
+  };
+  /** Returns the index after the list that opens at `start`. */
+  const readList = (start: number, axis: number): number => {
+    const isRow = axis === axes - 1;
+    let at = skipBlanks(bytes, start + 1);
+    let length = 0;
+    for (; bytes[at] !== CLOSE; length++) {
+      if (length > 0) {
+        if (bytes[at] !== COMMA) reader.fail("a comma or ]", at);
+        at = skipBlanks(bytes, at + 1);
       }
-      values[at++] = number;
+      index[axis] = length;
+      if (!isRow) at = bytes[at] === OPEN ? readList(at, axis + 1) : misplaced(at, axis + 1);
+      else if (scanner.read(at) || readQuoted(at)) {
+        values[count++] = scanner.value;
+        at = scanner.end;
+      } else misplaced(at, axes);
+      at = skipBlanks(bytes, at);
     }
-  }
-  return ndArray(values, shape);
+    if (shape[axis] < 0) shape[axis] = length;
+    if (shape[axis] !== length) {
+      const rule = `the first row has length ${shape[axis]}`;
+      refuse(field, `${nameAt(axis)} has length ${length}, but ${rule}.`);
+    }
+    return at + 1;
+  };
+  readList(reader.at, 0);
+  return ndArray(values.subarray(0, count), shape);
 }
 
-function complexArray(value: Record<string, unknown>, field: string): NdArray {
-  const [re, im] = [nestedArray(value.re, field), nestedArray(value.im, field)];
-  if (re.shape.join() !== im.shape.join()) {
-    const shapes = `${formatShape(re.shape)} and ${formatShape(im.shape)}`;
-    refuse(field, `${field}.re and ${field}.im have the shapes ${shapes}.`);
+function nestedArray(value: unknown, field: string, label: string, single: boolean): NdArray {
+  if (value instanceof JsonList) return listArray(value, field, label, single);
+  // A name that the query repeats gives a list of strings.
+  if (Array.isArray(value)) {
+    return nestedArray(readJson(JSON.stringify(value), field), field, label, single);
   }
-  const parts = [elementsOf(re), elementsOf(im)] as Float64Array[];
-  const pairs = new Float64Array(2 * parts[0].length).map((_, at) => parts[at & 1][at >> 1]);
-  return { ...ndArray(pairs, re.shape), dtype: "complex128" };
+  const text = Buffer.from(typeof value === "object" ? "" : String(value).trim());
+  const scanner = new NumberScanner(text, single);
+  if (scanner.read(0) && scanner.end === text.length) {
+    return ndArray(Float64Array.of(scanner.value), []);
+  }
+  return refuse(field, `${label} is ${show(value)}, not a number.`);
+}
+
+function complexOf(re: NdArray, im: NdArray, field: string): NdArray {
+  if (re.shape.join() === im.shape.join()) return interleave(re, im);
+  const shapes = `${formatShape(re.shape)} and ${formatShape(im.shape)}`;
+  return refuse(field, `${field}.re and ${field}.im have the shapes ${shapes}.`);
+}
+
+/** The `shape` of a packed array, not yet checked. */
+export function lengthsOf(shape: unknown, field: string): unknown {
+  const value = plain(shape, field);
+  const isDigits = (length: unknown): boolean =>
+    typeof length === "string" && /^-?\d+$/.test(length);
+  return Array.isArray(value) ? value.map((each) => (isDigits(each) ? Number(each) : each)) : value;
 }
 
 function packedArray(value: Record<string, unknown>, field: string): NdArray {
-  const dtype = value.dtype as Dtype;
+  const dtype = (
+    typeof value.dtype === "string" ? value.dtype.toLowerCase() : value.dtype
+  ) as Dtype;
   if (!DTYPES.includes(dtype)) {
     const hint = typeof dtype === "string" ? ` ${didYouMean(dtype, DTYPES)}` : "";
     refuse(field, `${field}.dtype is ${quote(dtype)}, which is not a NumPy dtype.${hint}`);
   }
   const data = decodeBase64(value.base64, field);
-  const shape = value.shape ?? [Math.floor(data.length / DTYPE_BYTES[dtype])];
+  const shape = lengthsOf(value.shape, field) ?? [Math.floor(data.length / DTYPE_BYTES[dtype])];
   const isLength = (length: unknown): boolean =>
     Number.isSafeInteger(length) && Number(length) >= 0;
   if (!Array.isArray(shape) || shape.length > MAX_AXES || !shape.every(isLength)) {
@@ -149,9 +145,12 @@ function packedArray(value: Record<string, unknown>, field: string): NdArray {
   return { dtype, shape, data };
 }
 
-/** Reads nested numbers, `{re, im}` or `{dtype, shape, base64}`. `label` names it within the field. */
-export function jsonArray(value: unknown, field: string, label = field): NdArray {
-  if (!isRecord(value)) return nestedArray(value, field, label);
+/**
+ * Reads nested numbers, `{re, im}` or `{dtype, shape, base64}`. `label` names it within the field,
+ * and `single` says that its values are bound for float32.
+ */
+export function jsonArray(value: unknown, field: string, label = field, single = false): NdArray {
+  if (!isRecord(value)) return nestedArray(value, field, label, single);
   const isComplex = "re" in value || "im" in value;
   const keys = isComplex ? ["re", "im"] : ["dtype", "shape", "base64"];
   const stray = Object.keys(value).find((key) => !keys.includes(key));
@@ -161,5 +160,7 @@ export function jsonArray(value: unknown, field: string, label = field): NdArray
     const forms = "nested numbers, {re, im} or {dtype, shape, base64}";
     refuse(field, `${field} ${fault}. An array is ${forms}.`);
   }
-  return isComplex ? complexArray(value, field) : packedArray(value, field);
+  if (!isComplex) return packedArray(value, field);
+  const [re, im] = keys.map((key) => nestedArray(value[key], field, label, single));
+  return complexOf(re, im, field);
 }

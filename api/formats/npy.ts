@@ -1,8 +1,10 @@
 /** NumPy's .npy format, versions 1 to 3. */
 import { refuse } from "../../handlers/errors.ts";
+import { toRowMajor } from "../../handlers/reorder.ts";
 import { quote } from "../../handlers/wording.ts";
 import {
   bufferOf,
+  bytesOf,
   DTYPE_BYTES,
   DTYPES,
   type Dtype,
@@ -67,31 +69,42 @@ export function isPlain(header: NpyHeader): boolean {
   return DTYPE_OF.has(header.type) && !header.bigEndian && !header.fortranOrder;
 }
 
-function swapped(data: Uint8Array, wordBytes: number): Uint8Array {
+export function swapped(data: Uint8Array, wordBytes: number): Uint8Array {
   const copy = bufferOf(new Uint8Array(data));
   if (wordBytes === 1) return copy;
   return wordBytes === 2 ? copy.swap16() : wordBytes === 4 ? copy.swap32() : copy.swap64();
 }
 
-function toRowMajor(data: Uint8Array, shape: readonly number[], size: number): Uint8Array {
-  const result = new Uint8Array(data.length);
-  const strides = shape.map((_, axis) => size * product(shape.slice(0, axis)));
-  const index = shape.map(() => 0);
-  let from = 0;
-  for (let to = 0; to < result.length; to += size) {
-    for (let byte = 0; byte < size; byte++) result[to + byte] = data[from + byte];
-    for (let axis = shape.length - 1; axis >= 0; axis--) {
-      from += strides[axis];
-      if (++index[axis] < shape[axis]) break;
-      from -= strides[axis] * shape[axis];
-      index[axis] = 0;
-    }
+/**
+ * `f16` and `c32` are x87's 80 bits, padded, on x86 and IEEE's 128 on ARM, and no header says which.
+ * x87's explicit leading bit tells them apart.
+ */
+function fromLongDouble(data: Uint8Array, size: number, field: string): Uint8Array {
+  const bytes = bufferOf(data);
+  const values = new Float64Array(data.length / size);
+  let isX87 = true;
+  let isZero = true;
+  for (let at = 0; at < values.length; at++) {
+    const [low, high] = [bytes.readUInt32LE(at * size), bytes.readUInt32LE(at * size + 4)];
+    const top = bytes.readUInt16LE(at * size + 8);
+    const power = (top & 0x7fff) - 16383;
+    if (high === 0 && low === 0 && power === -16383) continue;
+    isZero = false;
+    isX87 &&= high >= 2 ** 31 && (Math.abs(power) < 1100 || power === 16384);
+    const magnitude = ((high + low / 2 ** 32) / 2 ** 31) * 2 ** power;
+    const isUndefined = power === 16384 && (high !== 2 ** 31 || low !== 0);
+    values[at] = isUndefined ? Number.NaN : top & 0x8000 ? -magnitude : magnitude;
   }
-  return result;
+  if (isZero ? data.every((byte) => byte === 0) : isX87) return bytesOf(values);
+  const fix = 'Save x.astype("float64"), or "complex128".';
+  return refuse(
+    field,
+    `${field} holds long doubles in a form that depends on the processor. ${fix}`,
+  );
 }
 
 /** One string of type `S` (bytes) or `U` (UTF-32), less the zeros that pad it. */
-function readString(data: Uint8Array, wide: boolean): string {
+export function readString(data: Uint8Array, wide: boolean): string {
   const bytes = bufferOf(data);
   const step = wide ? 4 : 1;
   let end = bytes.length;
@@ -113,13 +126,14 @@ export function readNpy(
   header: NpyHeader = readNpyHeader(bytes, field),
 ): NpyValue {
   const { type, shape } = header;
-  const dtype = DTYPE_OF.get(type);
+  const isLong = /^(f1[26]|c24|c32)$/.test(type) && !header.bigEndian;
+  const dtype = DTYPE_OF.get(isLong ? (type[0] === "f" ? "f8" : "c16") : type);
   const wide = type[0] === "U";
   if (!dtype && !/^[SU]\d{1,9}$/.test(type)) {
     const what = type === "O" ? "pickled Python objects" : `the dtype ${quote(type)}`;
     refuse(field, `${field} holds ${what}. Save a plain array, such as x.astype("float32").`);
   }
-  const size = dtype ? DTYPE_BYTES[dtype] : Number(type.slice(1)) * (wide ? 4 : 1);
+  const size = Number(type.slice(1)) * (wide ? 4 : 1);
   const count = product(shape);
   let data = bytes.subarray(header.dataStart);
   if (data.length !== count * size) {
@@ -130,6 +144,7 @@ export function readNpy(
     data = swapped(data, dtype ? (type[0] === "c" ? size / 2 : size) : wide ? 4 : 1);
   }
   if (header.fortranOrder) data = toRowMajor(data, shape, size);
+  if (isLong) data = fromLongDouble(data, type[0] === "c" ? size / 2 : size, field);
   if (dtype) return { dtype, shape, data };
   if (count > MAX_STRINGS) refuse(field, `${field} holds ${count} strings, not numbers.`);
   const strings = Array.from({ length: count }, (_, at) =>

@@ -1,6 +1,7 @@
 /** NumPy's .npz format: a zip archive of .npy files. */
 import { zipSync } from "fflate";
 import { refuse } from "../../handlers/errors.ts";
+import { Budget } from "../../handlers/file-limits.ts";
 import { shorten } from "../../handlers/wording.ts";
 import type { NdArray } from "../../kernels/arrays/ndarray.ts";
 import { type NpyValue, readNpy, writeNpy } from "./npy.ts";
@@ -9,25 +10,31 @@ import { listZip } from "./zip.ts";
 /** A fixed date, so that the same request gets the same bytes. */
 const WRITTEN_AT = new Date(2000, 0, 1);
 
-export function inflatedSize(bytes: Uint8Array): number {
-  return listZip(bytes).reduce((sum, member) => sum + member.size, 0);
-}
-
-export function readNpz(bytes: Uint8Array, maxInflatedBytes: number): Map<string, NpyValue> {
-  const size = inflatedSize(bytes);
-  if (size > maxInflatedBytes) {
-    const message = `The body inflates to ${size} bytes, and maxInflatedBytes is ${maxInflatedBytes}.`;
-    refuse("body", message, "over-limit");
-  }
+export function readNpz(
+  bytes: Uint8Array,
+  budget = new Budget(),
+  field = "body",
+): Map<string, NpyValue> {
+  const files = listZip(bytes, field, budget);
+  budget.spendBytes(
+    field,
+    files.reduce((sum, { size }) => sum + size, 0),
+  );
   const members = new Map<string, NpyValue>();
-  for (const { name, read } of listZip(bytes)) {
+  for (const { name, read } of files) {
     if (!name.endsWith(".npy")) {
-      const message = `The body is a zip archive, but not a .npz file: it holds ${shorten(name)}.`;
-      refuse("body", message, "unsupported-format");
+      const cause = `${field} is a zip archive, but not a .npz file: it holds ${shorten(name)}.`;
+      refuse(
+        field,
+        `${cause} Save a workbook as CSV, and compress with gzip.`,
+        "unsupported-format",
+      );
     }
-    const field = shorten(name.slice(0, -".npy".length));
-    if (members.has(field)) refuse(field, `${field} is given twice.`);
-    members.set(field, readNpy(read(), field));
+    const key = shorten(name.slice(0, -".npy".length));
+    if (members.has(key)) refuse(key, `${key} is given twice.`);
+    const value = readNpy(read(), key);
+    if (Array.isArray(value)) budget.spendArrays(field, value.length, "strings");
+    members.set(key, value);
   }
   return members;
 }

@@ -1,9 +1,10 @@
 /** The forms that only an input of samples takes. */
 import { refuse } from "../../handlers/errors.ts";
+import { isRecord, parseJson, plain } from "../../handlers/json.ts";
 import { isRadioDtype, radioArray } from "../../handlers/radio-dtypes.ts";
 import { reshape } from "../../handlers/shapes.ts";
 import { MAX_AXES, type NdArray } from "../../kernels/arrays/ndarray.ts";
-import { decodeBase64, isRecord, parseJson } from "./json-read.ts";
+import { decodeBase64, lengthsOf } from "./json-read.ts";
 import { readSigmf, readSigmfArchive } from "./sigmf.ts";
 import { recordingSignature } from "./sniff.ts";
 import { readWav } from "./wav.ts";
@@ -24,7 +25,8 @@ export function fileRecording(
   metadata?: unknown,
 ): Recording | undefined {
   if (metadata !== undefined) {
-    const parsed = typeof metadata === "string" ? parseJson(metadata, METADATA) : metadata;
+    const parsed =
+      typeof metadata === "string" ? parseJson(metadata, METADATA) : plain(metadata, METADATA);
     return readSigmf(parsed, METADATA, bytes, field);
   }
   const signature = recordingSignature(bytes);
@@ -43,7 +45,8 @@ export function jsonRecording(
   }
   if (metadata !== undefined) refuseMetadata(field);
   if (!isRecord(value) || !isRadioDtype(value.dtype)) return undefined;
-  const { dtype, base64, shape = [-1], ...others } = value;
+  const { dtype, base64, shape: given, ...others } = value;
+  const shape = lengthsOf(given, field) ?? [-1];
   const isShape =
     Array.isArray(shape) &&
     shape.length <= MAX_AXES &&

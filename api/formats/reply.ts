@@ -8,6 +8,7 @@ import { isLongText, isRecords, type TypedOutput } from "../../handlers/outputs.
 import { stateString } from "../../handlers/state-text.ts";
 import { type NdArray, ndArray } from "../../kernels/arrays/ndarray.ts";
 import { type JsonStyle, jsonSize, writeJson } from "./json-write.ts";
+import { writeMat } from "./mat-write.ts";
 import { writeNpy } from "./npy.ts";
 import { writeNpz } from "./npz.ts";
 import { recordMembers, recordsJson, recordsSize } from "./records.ts";
@@ -42,6 +43,7 @@ function npyValue(output: TypedOutput): NdArray | string {
 
 export function encodeBody(answer: Answer, format: ReplyFormat, style: JsonStyle): Uint8Array {
   if (format === "json") return writeJson(answer, style);
+  if (format === "mat") return writeMat(answer);
   if (format === "npy") return writeNpy(npyValue(answer.outputs[0][1]));
   return writeNpz(
     answer.outputs.flatMap(([name, output]) =>
@@ -58,7 +60,7 @@ function workNs({ outputs }: Answer, format: ReplyFormat, style: JsonStyle): num
     else if (isRecords(value)) work += 2 * recordsSize(value.rows);
     else if (isLongText(value)) work += value.text.length * (format === "json" ? 1 : 16);
     else if (format === "npy") work += value.data.length / 4;
-    else if (format === "npz" || style.base64) work += 3 * value.data.length;
+    else if (format !== "json" || style.base64) work += 3 * value.data.length;
     else if (value.dtype === "float32" || value.dtype === "complex64")
       work += 100 * value.data.length;
     else work += (value.dtype === "uint8" && !style.packed ? 2 : 15) * value.data.length;

@@ -1,11 +1,10 @@
 /** SigMF recordings, as a pair of metadata and data, or as an archive of one pair. */
 import { z } from "zod";
 import { refuse } from "../../handlers/errors.ts";
+import { parseJson } from "../../handlers/json.ts";
 import { sampleArray, sampleBytes, sampleFormat } from "../../handlers/radio-dtypes.ts";
-import { decodeText } from "../../handlers/text.ts";
 import { quote } from "../../handlers/wording.ts";
 import { DTYPE_BYTES } from "../../kernels/arrays/ndarray.ts";
-import { parseJson } from "./json-read.ts";
 import type { Recording } from "./recording.ts";
 import { tarFiles } from "./tar.ts";
 
@@ -90,5 +89,5 @@ export function readSigmfArchive(bytes: Uint8Array, field: string): Recording {
       `${field} is a tar archive with ${found.length} ${ending} files. It needs one.`,
     );
   });
-  return readSigmf(parseJson(decodeText(meta, field), field), field, data, field);
+  return readSigmf(parseJson(meta, field), field, data, field);
 }

@@ -12,7 +12,7 @@ function startsWith(bytes: Uint8Array, text: string, from = 0): boolean {
 }
 
 /** RFC 1952 2.3. Two magic bytes are too few to trust, so the rest of the header must fit too. */
-function isGzip(bytes: Uint8Array): boolean {
+export function isGzip(bytes: Uint8Array): boolean {
   if (!startsWith(bytes, "\x1f\x8b\x08") || bytes.length < 18) return false;
   return bytes[3] < 32 && [0, 2, 4].includes(bytes[8]) && (bytes[9] <= 19 || bytes[9] === 255);
 }
@@ -29,20 +29,49 @@ export function recordingSignature(bytes: Uint8Array): "wav" | "tar" | undefined
     : undefined;
 }
 
-const USE_ARRAYS = "Send .npy, .npz, JSON or raw numbers.";
+export type Signature = "npy" | "npz" | "mat" | "octave";
 
-function unsupported(bytes: Uint8Array): string | undefined {
-  if (isGzip(bytes)) return "is gzip data. Send it uncompressed, or as a compressed .npz file.";
-  if (startsWith(bytes, "MATLAB ") && startsWith(bytes, " MAT-file", 10)) {
-    return `is a MATLAB .mat file, which is not read. ${USE_ARRAYS}`;
-  }
-  if (startsWith(bytes, "# Created by Octave")) {
-    return `is an Octave data file, which is not read. ${USE_ARRAYS}`;
-  }
-  if (isWav(bytes)) {
-    return `is a WAV file, which is read only as samples. ${USE_ARRAYS}`;
-  }
-  return undefined;
+const SAVE_V7 = "Save it again with save('file.mat', '-v7').";
+const OCTAVE_PROBE = 1024;
+
+/** A level 4 MAT-file has no signature, but opens with five small words and a variable's name. */
+function isMat4(bytes: Uint8Array): boolean {
+  if (bytes.length < 22 || (bytes[13] | bytes[14] | bytes[17] | bytes[18]) !== 0) return false;
+  const file = bufferOf(bytes);
+  const word = (at: number): number => (file[16] ? file.readUInt32LE(at) : file.readUInt32BE(at));
+  const name = file.toString("latin1", 20, 20 + Math.min(word(16), 65));
+  return word(0) <= 1052 && word(0) % 10 <= 2 && word(12) <= 1 && /^[a-z]\w*\0$/i.test(name);
+}
+
+/** Its first comment can be changed or left out, so the first variable's keywords tell. */
+function isOctaveText(bytes: Uint8Array): boolean {
+  const encoding = detectEncoding(bytes);
+  if (
+    encoding === "utf-32" ||
+    !(encoding || [0x09, 0x0a, 0x0d, 0x20, 0x23, 0x25].includes(bytes[0]))
+  )
+    return false;
+  const start = bufferOf(bytes).toString("latin1", 0, OCTAVE_PROBE);
+  if (!encoding && !/^\s*[#%]/.test(start)) return false;
+  return /[#%]\s*name\s*:[^\r\n]*[\r\n]\s*[#%]\s*type\s*:\s*(global )?[\w ]*(matrix|scalar|string|struct|cell|range|bool)/.test(
+    start.replaceAll("\0", ""),
+  );
+}
+
+function unsupported(bytes: Uint8Array, saidRaw: boolean): string | undefined {
+  if (startsWith(bytes, "MATLAB 7.3 MAT-file"))
+    return `is a v7.3 .mat file, which is HDF5. ${SAVE_V7}`;
+  if (startsWith(bytes, "\x89HDF\r\n\x1a\n"))
+    return `is an HDF5 file. Send .npz, or if it is Octave's: ${SAVE_V7}`;
+  if (startsWith(bytes, "Octave-1-")) return `is in Octave's binary format. ${SAVE_V7}`;
+  if (isWav(bytes))
+    return "is a WAV file, which is read only as samples. Send .npy, .npz, JSON or raw numbers.";
+  if (saidRaw) return undefined;
+  if (isMat4(bytes)) return `is a v4 .mat file. ${SAVE_V7}`;
+  const isBzip2 = startsWith(bytes, "BZh") && startsWith(bytes, "1AY&SY", 4);
+  const isOther =
+    isBzip2 || startsWith(bytes, "\xfd7zXZ\0") || startsWith(bytes, "\x28\xb5\x2f\xfd");
+  return isOther ? "is compressed with bzip2, xz or zstd. Use gzip." : undefined;
 }
 
 /**
@@ -53,10 +82,12 @@ export function fileSignature(
   bytes: Uint8Array,
   field: string,
   saidRaw: boolean,
-): "npy" | "npz" | undefined {
+): Signature | undefined {
   if (startsWith(bytes, "\x93NUMPY")) return "npy";
   if (startsWith(bytes, "PK\x03\x04") && (!saidRaw || findZipEnd(bytes) >= 0)) return "npz";
-  const complaint = unsupported(bytes);
+  if (startsWith(bytes, "MATLAB 5.0 MAT-file")) return "mat";
+  if (isOctaveText(bytes)) return "octave";
+  const complaint = unsupported(bytes, saidRaw);
   return complaint ? refuse(field, `${field} ${complaint}`, "unsupported-format") : undefined;
 }
 
@@ -96,7 +127,7 @@ export function isText(bytes: Uint8Array, most = bytes.length): boolean {
   let ascii = 0;
   for (let at = 0; at + step <= end; at += step) {
     const code = bigEndian ? buffer.readUIntBE(at, step) : buffer.readUIntLE(at, step);
-    if (isControl(code)) return false;
+    if (isControl(code)) return code === DOS_END_OF_FILE && at === bytes.length - step;
     if (code < 0x80) ascii++;
   }
   return bytes.length % step === 0 && 2 * ascii * step > end;

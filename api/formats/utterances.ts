@@ -1,41 +1,57 @@
 /** The forms in which utterances of different lengths come. */
 
-import { refuse } from "../../handlers/errors.ts";
+import { InputError, refuse } from "../../handlers/errors.ts";
+import { isRecord, JsonList } from "../../handlers/json.ts";
 import { isArk, readArk } from "../../handlers/kaldi/ark.ts";
 import { checkUtteranceCount, type Stacked, stack } from "../../handlers/utterances.ts";
-import { decodeBase64, isRecord, jsonArray } from "./json-read.ts";
-import { readNpz } from "./npz.ts";
+import { decodeBase64, jsonArray } from "./json-read.ts";
+import { isDense, type Variable } from "./variables.ts";
 
 export function arkUtterances(bytes: Uint8Array, field: string): Stacked | undefined {
   return isArk(bytes) ? stack(readArk(bytes, field), field) : undefined;
 }
 
-/** Each member is an utterance, under its key. */
-export function npzUtterances(bytes: Uint8Array, field: string, maxInflatedBytes: number): Stacked {
-  const matrices = [...readNpz(bytes, maxInflatedBytes)].map(([key, array]) => {
-    if (typeof array === "object" && !Array.isArray(array)) return { key, array };
-    return refuse(field, `${field} holds text under ${key}, where a matrix should be.`);
+/** Each variable of a file is an utterance under its key, and each cell of a cell array is one. */
+export function variableUtterances(
+  variables: Iterable<readonly [string | undefined, Variable]>,
+  field: string,
+): Stacked {
+  const matrices = [...variables].map(([key, array], at) => {
+    if (isDense(array)) return { key, array };
+    return refuse(
+      field,
+      `${field} holds something else under ${key ?? at}, where a matrix should be.`,
+    );
   });
   return stack(matrices, field);
 }
 
 function isMatrix(value: unknown): boolean {
-  return isRecord(value) || (Array.isArray(value) && (!value.length || Array.isArray(value[0])));
+  if (!(value instanceof JsonList)) return isRecord(value);
+  const [first] = value.items();
+  return first === undefined || first instanceof JsonList;
 }
 
-/** Undefined for an ordinary array, as a list of equally long matrices is. */
+/** Undefined where it is no list of matrices. Equally long ones make an ordinary array. */
 export function jsonUtterances(value: unknown, field: string): Stacked | undefined {
   if (typeof value === "string") return arkUtterances(Buffer.from(value), field);
   if (isRecord(value) && Object.keys(value).join() === "base64") {
     const found = arkUtterances(decodeBase64(value.base64, field), field);
     return found ?? refuse(field, `${field} is no Kaldi archive. An array needs its dtype.`);
   }
-  if (!Array.isArray(value)) return undefined;
-  const list: unknown[] = value.length === 0 ? [[]] : value;
-  const isRegular = (each: unknown): boolean =>
-    Array.isArray(each) && each.length > 0 && each.length === (list[0] as unknown[]).length;
-  if (!isMatrix(list[0]) || list.every(isRegular)) return undefined;
-  checkUtteranceCount(field, list.length);
-  const arrays = list.map((each, at) => ({ array: jsonArray(each, field, `${field}[${at}]`) }));
+  if (!(value instanceof JsonList)) return undefined;
+  const [first = value] = value.items();
+  if (!isMatrix(first)) return undefined;
+  try {
+    const regular = jsonArray(value, field, field, true);
+    if (regular.data.length > 0) return regular;
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+  }
+  const arrays = [];
+  for (const each of first === value ? [value] : value.items()) {
+    checkUtteranceCount(field, arrays.length + 1);
+    arrays.push({ array: jsonArray(each, field, `${field}[${arrays.length}]`, true) });
+  }
   return stack(arrays, field);
 }

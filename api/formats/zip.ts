@@ -4,6 +4,7 @@
  */
 import { crc32, inflateRawSync } from "node:zlib";
 import { refuse } from "../../handlers/errors.ts";
+import type { Budget } from "../../handlers/file-limits.ts";
 import { quote } from "../../handlers/wording.ts";
 import { bufferOf } from "../../kernels/arrays/ndarray.ts";
 
@@ -17,17 +18,16 @@ const LONGEST_COMMENT = 0xffff;
 const STORED = 0;
 const DEFLATED = 8;
 const ZIP64_MARK = 0xffffffff;
-const MAX_MEMBERS = 256;
+// APPNOTE.TXT 4.3.14 and 4.3.15.
+const ZIP64_END_BYTES = 56;
+const ZIP64_LOCATOR_BYTES = 20;
+const ZIP64_END_SIGNATURE = 0x06064b50;
 
 export interface ZipMember {
   readonly name: string;
   /** Its size once inflated. */
   readonly size: number;
   read(): Uint8Array;
-}
-
-function broken(why: string): never {
-  return refuse("body", `The body is a broken .npz file: ${why}.`);
 }
 
 /** Where the archive's closing record starts, or -1. */
@@ -51,7 +51,13 @@ function widen(values: number[], extra: Buffer): number[] {
   return values;
 }
 
-function unpack(name: string, method: number, packed: Buffer, size: number): Buffer {
+function unpack(
+  name: string,
+  method: number,
+  packed: Buffer,
+  size: number,
+  broken: (why: string) => never,
+): Buffer {
   if (method === STORED) return packed;
   if (method !== DEFLATED) broken(`${quote(name)} is neither stored nor deflated`);
   try {
@@ -61,14 +67,18 @@ function unpack(name: string, method: number, packed: Buffer, size: number): Buf
   }
 }
 
-export function listZip(bytes: Uint8Array): ZipMember[] {
+export function listZip(bytes: Uint8Array, field: string, budget: Budget): ZipMember[] {
+  const broken = (why: string): never => refuse(field, `${field} is a broken .npz file: ${why}.`);
   const file = bufferOf(bytes);
   const end = findZipEnd(file);
   if (end < 0) broken("its end is missing");
-  const count = file.readUInt16LE(end + 10);
-  if (count > MAX_MEMBERS) broken(`it has more than ${MAX_MEMBERS} members`);
+  const wideEnd = end - ZIP64_LOCATOR_BYTES - ZIP64_END_BYTES;
+  const isWide = wideEnd >= 0 && file.readUInt32LE(wideEnd) === ZIP64_END_SIGNATURE;
+  const count = isWide ? Number(file.readBigUInt64LE(wideEnd + 32)) : file.readUInt16LE(end + 10);
+  budget.spendArrays(field, count, "members");
   const members: ZipMember[] = [];
-  let at = file.readUInt32LE(end + 16);
+  let at = isWide ? Number(file.readBigUInt64LE(wideEnd + 48)) : file.readUInt32LE(end + 16);
+  let packedBytes = 0;
   while (members.length < count) {
     if (at + CENTRAL_BYTES > end || file.readUInt32LE(at) !== CENTRAL_SIGNATURE) {
       broken("its directory is damaged");
@@ -80,12 +90,14 @@ export function listZip(bytes: Uint8Array): ZipMember[] {
     const name = file.toString("utf8", at + CENTRAL_BYTES, nameEnd);
     const narrow = [24, 20, 42].map((offset) => file.readUInt32LE(at + offset));
     const [size, packedSize, local] = widen(narrow, file.subarray(nameEnd, extraEnd));
+    packedBytes += packedSize;
+    if (packedBytes > file.length) broken("its members overlap");
     at = extraEnd + file.readUInt16LE(at + 32);
     const read = (): Uint8Array => {
       if (local + LOCAL_BYTES > end) broken(`${quote(name)} lies outside it`);
       const start =
         local + LOCAL_BYTES + file.readUInt16LE(local + 26) + file.readUInt16LE(local + 28);
-      const data = unpack(name, method, file.subarray(start, start + packedSize), size);
+      const data = unpack(name, method, file.subarray(start, start + packedSize), size, broken);
       if (data.length !== size || crc32(data) !== checksum) broken(`${quote(name)} fails its CRC`);
       return data;
     };

@@ -34,7 +34,7 @@ async function measure(
   { data, labelled, settings }: (typeof CASES)[number],
 ): Promise<Row> {
   const name = `${data}-${algorithm}-${settings.covarianceType}`;
-  const theirs = Object.fromEntries(readNpz(await peer.read(`${name}.npz`), Infinity)) as Arrays;
+  const theirs = Object.fromEntries(readNpz(await peer.read(`${name}.npz`))) as Arrays;
   const { features, trueLabels, initialLabels } = theirs;
   const invoke = await prepare(gmmFit, {
     ...settings,

@@ -26,7 +26,7 @@ async function measure(
 ): Promise<Row> {
   const [ours, theirs]: number[][] = [[], []];
   for (const file of files) {
-    const members = readNpz(await peer.read(`${file}.npz`), Infinity) as Map<string, NdArray>;
+    const members = readNpz(await peer.read(`${file}.npz`)) as Map<string, NdArray>;
     const sources = [...members].map(([name, array]) => [name, { form: "array", ...array }]);
     const invoke = await prepare(gmmScore, settings, Object.fromEntries(sources));
     const features = members.get("features") as NdArray;

@@ -91,7 +91,7 @@ async function measureForms(rounds: number): Promise<Row[]> {
 async function measureThreads(rounds: number): Promise<Row[]> {
   const work = "20,000 words, 8 noisy utterances";
   if (!existsSync(new URL("noisy.npz", DATA))) return [{ work, by: "run the wfst section first" }];
-  const five = [...readNpz(readFileSync(new URL("noisy.npz", DATA)), Infinity).values()];
+  const five = [...readNpz(readFileSync(new URL("noisy.npz", DATA))).values()];
   const eight = [...five, ...five.slice(0, 3)].map((array) => ({ array: array as NdArray }));
   const logLikelihoods = stack(eight, "noisy");
   const graph = { form: "file", bytes: readFileSync(new URL("TLG.fst", DATA)) } as const;

@@ -76,7 +76,7 @@ function wordErrorRate(decoded: readonly Decoded[]): number {
 }
 
 function scoresOf(set: string): KeyedArray[] {
-  const members = readNpz(read(`${set}.npz`), Number.POSITIVE_INFINITY);
+  const members = readNpz(read(`${set}.npz`));
   return [...members.values()].map((array) => ({ array: array as NdArray }));
 }
 

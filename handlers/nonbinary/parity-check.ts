@@ -2,9 +2,10 @@
 import { z } from "zod";
 import { digest } from "../codes/digest.ts";
 import { type ListReader, readAlist } from "../codes/formats/alist.ts";
+import { orAlistDialect } from "../codes/formats/alist-dialects.ts";
 import { show } from "../codes/formats/builder.ts";
 import { arrayRows, type DenseRow } from "../codes/formats/dense.ts";
-import { rowsOf } from "../codes/formats/json.ts";
+import { rowsOf, unquoted } from "../codes/formats/json.ts";
 import { type Line, Lines } from "../codes/formats/lines.ts";
 import { openFile } from "../codes/formats/read.ts";
 import { readOffLoop } from "../codes/parity-check.ts";
@@ -29,17 +30,20 @@ export interface ParityCheck extends Upload {
 const isElement = (value: unknown, least: number): value is number =>
   Number.isInteger(value) && (value as number) >= least && (value as number) < 256;
 
-function readDense(field: string, rows: Iterable<DenseRow>): Upload {
+function readDense(field: string, rows: Iterable<DenseRow>, width?: number): Upload {
   let [builder, columns]: [FieldMatrixBuilder | undefined, number] = [undefined, 0];
-  for (const { where, values } of rows) {
-    if (!builder)
-      [builder, columns] = [new FieldMatrixBuilder(field, values.length), values.length];
-    if (values.length !== columns) {
+  for (const { where, values, places } of rows) {
+    if (!builder) {
+      columns = width ?? values.length;
+      builder = new FieldMatrixBuilder(field, columns);
+    }
+    if (!places && values.length !== columns) {
       refuse(field, `${where} has ${values.length} entries, but the first row has ${columns}.`);
     }
     const entries: Entry[] = [];
-    for (let column = 0; column < columns; column++) {
-      const given = values[column];
+    for (let at = 0; at < values.length; at++) {
+      const given = values[at];
+      const column = places ? places[at] : at;
       const value = typeof given === "bigint" || typeof given === "boolean" ? Number(given) : given;
       if (!isElement(value, 0)) {
         const rule = "an element is a whole number from 0 to fieldSize - 1";
@@ -52,7 +56,8 @@ function readDense(field: string, rows: Iterable<DenseRow>): Upload {
   return { matrix: builder?.finish() ?? refuse(field, `${field} has no rows.`) };
 }
 
-function readJson(value: unknown, field: string): Upload {
+function readJson(given: unknown, field: string): Upload {
+  const value = unquoted(given);
   if (Array.isArray(value)) return readDense(field, rowsOf(field, field, value));
   const { n, rows, ...rest } = Object(value) as Record<string, unknown>;
   const [stray] = Object.keys(rest);
@@ -123,7 +128,7 @@ function readText(text: string, field: string): Upload {
   if (probe.next()?.values.length === 2) {
     if (header.values.length === 3) return readPairs(lines, header);
     if (header.values.length === 2) {
-      const { matrix, warning } = readAlist(lines);
+      const { matrix, warning } = orAlistDialect(text, field, () => readAlist(lines));
       const coefficient = new Uint8Array(matrix.column.length).fill(1);
       return { matrix: { ...matrix, coefficient }, warning };
     }
@@ -136,7 +141,7 @@ function readText(text: string, field: string): Upload {
 
 function readUpload(source: AssetSource, field: string): Upload {
   if (source.form === "json") return readJson(source.value, field);
-  if (source.form === "array") return readDense(field, arrayRows(source, field));
+  if (source.form === "array") return readDense(field, arrayRows(source, field), source.shape[1]);
   const file = openFile(source.bytes, field, TEXT_FORMS);
   return "text" in file ? readText(file.text, field) : readJson(file.json, field);
 }

@@ -123,3 +123,15 @@ export function unravel(index: number, shape: readonly number[]): number[] {
 export function formatShape(shape: readonly (number | string)[]): string {
   return `[${shape.join(", ")}]`;
 }
+
+/** The complex array with these real and imaginary parts, in the shape of the first. */
+export function interleave(re: NdArray, im: NdArray): NdArray {
+  const isSingle = re.dtype === "float32" && im.dtype === "float32";
+  const [reals, imaginaries] = [elementsOf(re), elementsOf(im)];
+  const pairs = new (isSingle ? Float32Array : Float64Array)(2 * reals.length);
+  for (let at = 0; at < reals.length; at++) {
+    pairs[2 * at] = Number(reals[at]);
+    pairs[2 * at + 1] = Number(imaginaries[at]);
+  }
+  return { dtype: isSingle ? "complex64" : "complex128", shape: re.shape, data: bytesOf(pairs) };
+}

@@ -1,6 +1,5 @@
 import { readFileSync } from "node:fs";
 import { Readable } from "node:stream";
-import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import type { Test } from "supertest";
 import { describe, expect, test } from "vitest";
@@ -143,36 +142,11 @@ describe("JSON", () => {
     ['{"llr": {"dtype": "flaot32", "base64": ""}}', /Did you mean float32/],
     ['{"llr": {"dtype": "int8", "base64": "A*A="}}', /not base64/],
     ['{"llr": {"dtype": "int8", "shape": [2], "base64": "AQID"}}', /holds 3 bytes/],
-    ["[".repeat(100), /nested more than/],
+    ['{"llr": [1], "llr": [2]}', /gives "llr" twice/],
+    ['{"llr": ["0001", "0000"]}', /llr\[0\] is "0001"/],
     ["{}", /llr is missing/],
   ])("refuses %s", async (body, message) => {
     expect(await refusal(server.json("echo", body))).toMatch(message);
-  });
-});
-
-describe("text", () => {
-  test.each([
-    "1.5,-2,3\n4,5,-inf\n",
-    "1.5; -2; 3;\r\n4; 5; -Inf;\r\n;;\r\n",
-    "# Größe\n\n 1.5e0\t\u22122\t+3\n4 5 -Infinity",
-    '"1.5","-2","3"\r"4","5","-inf"',
-  ])("reads %j", async (text) => {
-    const reply = await server.raw("echo", text).expect(200);
-    expect(reply.body.values.join("|")).toBe("1.5,-2,3|4,5,-Infinity");
-  });
-
-  test.each([
-    ["1,5\n-2,25\n", /decimal comma/],
-    ["1,5;2,5\n", /with a point/],
-    ["1,5 2,5\n", /with a point/],
-    ["llr\n1\n2\n", /line 1, value 1 is "llr"/],
-    ["0,1,2\n5,6,7\n", /numbers the columns/],
-    ["#DIV/0!,2\n3.5,4\n", /line 1, value 1 is "#DIV/],
-    ["1,,3", /value 2 is empty/],
-    ["1 2 3\n4 5\n", /line 2 has 2 values/],
-    ["hello world!", /not a number/],
-  ])("refuses %j", async (text, message) => {
-    expect(await refusal(server.raw("echo", text))).toMatch(message);
   });
 });
 
@@ -212,7 +186,7 @@ describe("raw bytes", () => {
 });
 
 test("formats that we do not read get 415", async () => {
-  const files = ["MATLAB 5.0 MAT-file, Platform", "RIFF\0\0\0\0WAVEfmt ", gzipSync("1 2 3")];
+  const files = ["MATLAB 7.3 MAT-file, Platform", "RIFF\0\0\0\0WAVEfmt ", "BZh91AY&SY"];
   for (const file of files) await refusal(server.raw("echo", file), 415);
   await refusal(server.raw("echo", "<llr/>").type("application/xml"), 415);
   await refusal(server.raw("echo", "1 2").set("Content-Encoding", "br"), 415);

@@ -27,7 +27,7 @@ describe("parameters", () => {
   test.each([
     [{ alhpa: 1 }, '"alhpa" is not a field of echo. Did you mean alpha?'],
     [{ packed: true }, '"packed" is not a field of echo.'],
-    [{ rule: "minsum" }, "min-sum or sum-product. Did you mean min-sum?"],
+    [{ rule: "min-sun" }, "min-sum or sum-product. Did you mean min-sum?"],
     [{ alpha: 0 }, "alpha is 0, but it must be more than 0."],
     [{ alpha: "0x1" }, 'alpha is "0x1", but it must be a finite number.'],
     [{ n: "2,1.5" }, "n[1] is 1.5, but it must be a whole number."],
@@ -72,7 +72,11 @@ describe("shapes", () => {
 
   test.each([
     [[1295], { n: 648 }, "1295 values, which is not a multiple of n = 648. 1 more would make 2"],
-    [[4, 3], { n: 4 }, "needs [..., n] with n = 4. Its frames seem to be in columns"],
+    [
+      [4, 3],
+      { n: 4, batchAxis: "first" },
+      "needs [..., n] with n = 4. Its frames seem to be in columns",
+    ],
     [[], {}, "llr has shape [], but needs [..., n]."],
     [[0], {}, "llr is empty"],
     [[12], { shape: [5, -1] }, "llr has 12 values"],

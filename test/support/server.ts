@@ -131,7 +131,7 @@ export function toNpz(members: Record<string, ArrayBufferView | NdArray | string
 /** Every member of a `.npz` file: arrays unpacked, and text (`state`, `warnings`) as it is. */
 export function fromNpz(bytes: Uint8Array): Record<string, Unpacked | string | string[]> {
   return Object.fromEntries(
-    [...readNpz(bytes, Number.POSITIVE_INFINITY)].map(([name, member]) => [
+    [...readNpz(bytes)].map(([name, member]) => [
       name,
       typeof member === "string" || Array.isArray(member) ? member : unpack(member),
     ]),

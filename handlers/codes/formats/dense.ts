@@ -3,7 +3,7 @@ import { type Dtype, elementsOf, formatShape } from "../../../kernels/arrays/nda
 import { refuse } from "../../errors.ts";
 import type { AssetSource } from "../../operation.ts";
 import type { Matrix } from "../matrix.ts";
-import { MatrixBuilder, show } from "./builder.ts";
+import { checkLimit, MatrixBuilder, show } from "./builder.ts";
 import type { Lines } from "./lines.ts";
 
 type TypedArray = ArrayLike<unknown> & { subarray(start: number, end: number): ArrayLike<unknown> };
@@ -11,17 +11,20 @@ type TypedArray = ArrayLike<unknown> & { subarray(start: number, end: number): A
 export interface DenseRow {
   readonly where: string;
   readonly values: ArrayLike<unknown>;
+  /** Of a sparse matrix: the column of each value. */
+  readonly places?: ArrayLike<number>;
 }
 
 export function readDense(field: string, columns: number, rows: Iterable<DenseRow>): Matrix {
   const builder = new MatrixBuilder(field, columns);
-  for (const { where, values } of rows) {
-    if (values.length !== columns) {
+  for (const { where, values, places } of rows) {
+    if (!places && values.length !== columns) {
       refuse(field, `${where} has ${values.length} entries, but the first row has ${columns}.`);
     }
     const ones: number[] = [];
-    for (let column = 0; column < columns; column++) {
-      const value = values[column];
+    for (let at = 0; at < values.length; at++) {
+      const value = values[at];
+      const column = places ? places[at] : at;
       if (value === 0 || value === false || value === 0n) continue;
       if (value !== 1 && value !== true && value !== 1n) {
         refuse(
@@ -48,6 +51,23 @@ export function readDenseArray(array: AssetSource & { form: "array" }, field: st
   return readDense(field, array.shape[1], arrayRows(array, field));
 }
 
+function* sparseRows(
+  count: number,
+  { row, column }: { row: Int32Array; column: Int32Array },
+  elements: ArrayLike<unknown>,
+  field: string,
+): Generator<DenseRow> {
+  checkLimit(field, field, "edges", row.length);
+  const order = row.map((_, entry) => entry).sort((a, b) => row[a] - row[b]);
+  for (let index = 0, end = 0; index < count; index++) {
+    const start = end;
+    while (end < order.length && row[order[end]] === index) end++;
+    const entries = [...order.subarray(start, end)];
+    const values = entries.map((entry) => elements[entry]);
+    yield { where: `${field}[${index}]`, values, places: entries.map((entry) => column[entry]) };
+  }
+}
+
 export function arrayRows(
   array: AssetSource & { form: "array" },
   field: string,
@@ -59,6 +79,7 @@ export function arrayRows(
   if (dtype.startsWith("complex")) refuse(field, `${field} is ${dtype}, but must be real.`);
   const [count, columns] = shape;
   const elements = elementsOf({ dtype: dtype as Dtype, shape, data }) as TypedArray;
+  if (array.sparse) return sparseRows(count, array.sparse, elements, field);
   function* rows(): Generator<DenseRow> {
     for (let row = 0; row < count; row++) {
       const values = elements.subarray(row * columns, (row + 1) * columns);

@@ -6,7 +6,19 @@ import { BaseBuilder } from "./base.ts";
 import { MatrixBuilder, show } from "./builder.ts";
 import { readDense } from "./dense.ts";
 
-export function readJson(value: unknown, field: string): Matrix {
+/** The value with numbers and flags in place of the strings that spell them. */
+export function unquoted(value: unknown): unknown {
+  if (typeof value === "string") {
+    if (/^(true|false)$/i.test(value)) return value.length === "true".length;
+    return /^\s*-?(0|[1-9]\d{0,14})(\.0*)?\s*$/.test(value) ? Number(value) : value;
+  }
+  if (typeof value !== "object" || value === null) return value;
+  if (Array.isArray(value)) return value.map(unquoted);
+  return Object.fromEntries(Object.entries(value).map(([name, each]) => [name, unquoted(each)]));
+}
+
+export function readJson(given: unknown, field: string): Matrix {
+  const value = unquoted(given);
   if (Array.isArray(value)) {
     return readDense(field, firstLength(value), rowsOf(field, field, value));
   }

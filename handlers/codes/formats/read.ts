@@ -1,8 +1,11 @@
 /** Tells the forms of a parity-check matrix apart by their content. */
 import { refuse } from "../../errors.ts";
+import { parseJson } from "../../json.ts";
 import type { AssetSource } from "../../operation.ts";
 import { decodeText } from "../../text.ts";
+import { isHeading } from "../../text-array/dialect.ts";
 import { readAlist } from "./alist.ts";
+import { orAlistDialect } from "./alist-dialects.ts";
 import { readQc } from "./base.ts";
 import type { Upload } from "./builder.ts";
 import { readDenseArray, readDenseText } from "./dense.ts";
@@ -17,7 +20,9 @@ export function readUpload(source: AssetSource, field: string): Upload {
   if (source.form === "json") return { matrix: readJson(source.value, field) };
   if (source.form === "array") return { matrix: readDenseArray(source, field) };
   const file = openFile(source.bytes, field, TEXT_FORMS);
-  return "text" in file ? readText(file.text, field) : { matrix: readJson(file.json, field) };
+  return "text" in file
+    ? orAlistDialect(file.text, field, () => readText(file.text, field))
+    : { matrix: readJson(file.json, field) };
 }
 
 /** A file's text, or its value if it is JSON. `forms` names the kinds of text that are taken. */
@@ -28,18 +33,26 @@ export function openFile(
 ): { text: string } | { json: unknown } {
   const text = decodeText(bytes, field);
   const start = text.slice(0, PROBE);
-  if (start.includes("\0") || start.startsWith("MATLAB")) {
-    refuse(field, `${field} is a binary file, but must be a .npy array, ${forms}.`);
+  if (start.includes("\0")) {
+    refuse(field, `${field} is a binary file, but must be a .npy or .mat file, ${forms}.`);
   }
-  return /^\s*[[{]/.test(start) ? { json: parseJson(text, field) } : { text };
+  return /^\s*[[{]/.test(start)
+    ? { json: parseJson(text.trim(), field) }
+    : { text: untitled(text) };
 }
 
-function parseJson(text: string, field: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch (error) {
-    return refuse(field, `${field} starts as JSON, but is not: ${(error as Error).message}.`);
-  }
+/** Blanks the lines of a title, or of the columns' names, above the first numbers. */
+function untitled(text: string): string {
+  const lines = text.slice(0, PROBE).split(/(?<=\n|\r(?!\n))/);
+  const first = lines.findIndex(
+    (line) => !/^[\s,;"]*(#|%|\/\/|$)/.test(line) && !isHeading({ text: line.trim() }),
+  );
+  if (first < 1 || !/[\r\n]/.test(lines[first - 1])) return text;
+  const above = lines.slice(0, first);
+  return (
+    above.map((line) => (/^[\s,;"]*#/.test(line) ? line : "\n")).join("") +
+    text.slice(above.join("").length)
+  );
 }
 
 function readText(text: string, field: string): Upload {

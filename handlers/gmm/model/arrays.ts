@@ -108,7 +108,7 @@ export function mixturesOfArrays(
   if (means.shape.length !== 2 || means.values.length === 0) {
     misshapen("means", means, "[Gaussians, dimensions], and not empty");
   }
-  if (weights.shape.length > 1 || weights.values.length !== total) {
+  if (weights.shape.filter((length) => length > 1).length > 1 || weights.values.length !== total) {
     misshapen(weights.field, weights, `[${total}], a value for each row of means`);
   }
 

@@ -141,7 +141,7 @@ describe("a broken matrix is refused with its place and cause", () => {
   test.each<[string, string | Uint8Array]>([
     ["parityCheck is empty", "# nothing\n"],
     ["is a binary file", Uint8Array.of(1, 2, 0, 0, 200)],
-    ["starts as JSON, but is not", "[[1, 1], [1"],
+    ["is not valid JSON", "[[1, 1], [1"],
     ['line 1 has "Hamming" where a whole number belongs', `Hamming code\n${alist}`],
     ['line 6 has "1.5" where', edit(ALIST, 6, "1.5 3")],
     ["line 1 gives the sizes 7 and -3", edit(ALIST, 1, "7 -3")],

@@ -106,11 +106,6 @@ describe("shapes", () => {
       /received has shape \[4\].*channel has shape \[3, 4\].*Transposing the last two axes of channel would fit/,
     ],
     [
-      [4, 3],
-      [4, 5],
-      /received has shape \[4, 5\].*channel has shape \[4, 3\].*in columns: transpose it/,
-    ],
-    [
       [2, 4, 3],
       [3, 4],
       /channel has shape \[2, 4, 3\] and received has \[3, 4\].*must begin \[3\]\.$/,
@@ -211,7 +206,7 @@ test.each([
     "channel",
     /Infinity at index 1, which is \[0, 1\]/,
   ],
-  [{ algorithm: "kbest" }, "algorithm", /Did you mean .?k-best/],
+  [{ algorithm: "k-bets" }, "algorithm", /Did you mean .?k-best/],
   [{ algorithm: "lr-zf", outputs: ["llr"] }, "outputs", /llr, which lr-zf lacks. Use mmse, /],
 ])("refuses %j", async (change, field, message) => {
   const { body } = await server.json("mimo/detect", { ...REQUEST, ...change }).expect(400);

@@ -8,7 +8,7 @@ export function fixture(name: string): Buffer {
 }
 
 export function membersOf(name: string): Record<string, NdArray> {
-  const members = readNpz(fixture(name), Number.POSITIVE_INFINITY);
+  const members = readNpz(fixture(name));
   return Object.fromEntries(members) as Record<string, NdArray>;
 }
 
