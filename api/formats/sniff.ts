@@ -53,7 +53,7 @@ function isOctaveText(bytes: Uint8Array): boolean {
     return false;
   const start = bufferOf(bytes).toString("latin1", 0, OCTAVE_PROBE);
   if (!encoding && !/^\s*[#%]/.test(start)) return false;
-  return /[#%]\s*name\s*:[^\r\n]*[\r\n]\s*[#%]\s*type\s*:\s*(global )?[\w ]*(matrix|scalar|string|struct|cell|range|bool)/.test(
+  return /[#%]\s*name\s*:[^\r\n]*[\r\n]\s*[#%]\s*type\s*:\s*(global )?[\w ]*(matrix|scalar|string|struct|cell|range|bool|handle|object)/.test(
     start.replaceAll("\0", ""),
   );
 }

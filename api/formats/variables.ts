@@ -127,6 +127,9 @@ export function plainValue(root: Variable, field: string, budget: Budget): unkno
     if (variable instanceof Map) {
       return Object.fromEntries([...variable].map(([key, each]) => [key, visit(each, key)]));
     }
+    if (Array.isArray(variable) && name === "base") {
+      refuse(field, `${field}.base is a cell array. Save a matrix, or ${field} as JSON text.`);
+    }
     if (Array.isArray(variable)) return variable.map((each) => visit(each));
     const array = isSparse(variable) ? densify(variable, field, budget) : variable;
     if (!isDense(array)) return array;

@@ -82,7 +82,7 @@ function delimiterOf(
   options: TextOptions,
 ): string | undefined {
   const bare = lines.map(({ text }) =>
-    text.replace(QUOTED, "0").replace(/\([^()]*\)?|"[^"]*$/g, "0"),
+    text.replace(QUOTED, "x").replace(/\([^()]*\)?|"[^"]*$/g, "x"),
   );
   const has = (pattern: RegExp): boolean => bare.some((text) => pattern.test(text));
   // A semicolon that only ends rows is MATLAB's.

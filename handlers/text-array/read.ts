@@ -62,6 +62,7 @@ function numberedHeader(
   options: TextOptions,
 ): number {
   if (rows < 2 || width < 3 || !countsUp(values, width, 1)) return 0;
+  if (options.holds === "bytes" && width < SURE_RUN && values[0] === 1) return 0;
   const isUnlike =
     options.holds === "bits" || !values.subarray(width, count).every(Number.isInteger);
   if (isUnlike && (width >= SURE_RUN || options.holds === "bits")) return width;

@@ -74,6 +74,8 @@ export class Table {
       hint = ` Its decimalMark is taken as ${mark}. Use one mark and one separator, and do not group digits.`;
     } else if (/^(0x)?[\da-f]+$/i.test(text) && /^b/.test(this.#options.holds)) {
       hint = " For hexadecimal, set bitText=hex.";
+    } else if (/^"?\([\d.,]+\)/.test(text)) {
+      hint = " Write a negative number with a minus sign.";
     } else if (isFirst && this.rows === 0) {
       hint =
         " Set headerRows to skip a title, indexColumn to skip labels, or dtype for raw numbers.";
@@ -86,7 +88,7 @@ export class Table {
     if (at >= bytes.length || isLineEnd(bytes[at])) return true;
     if (bytes[at] === SEMICOLON && this.#delimiter !== SEMICOLON) {
       const next = skipSpaces(bytes, at + 1);
-      return next >= bytes.length || isLineEnd(bytes[next]);
+      return next >= bytes.length || isLineEnd(bytes[next]) || startsComment(bytes, next);
     }
     // A percent sign right after a number is no comment.
     return bytes[at] < 0x30 && bytes[at - 1] <= 0x20 && startsComment(bytes, at);
@@ -187,7 +189,8 @@ export class Table {
       return isPair ? this.#setImaginary(scanner.value, scanner.end) : -1;
     }
     const signEnd = signAt + scanner.signLength(signAt);
-    if (signEnd === signAt) return end;
+    // A real number in brackets is an accountant's negative one, or may be.
+    if (signEnd === signAt) return bracketed ? -1 : end;
     const next = skipSpaces(bytes, signEnd);
     // Where spaces part the values, `1 -2i` is two of them.
     if (signAt > end && next === signEnd && this.#delimiter < 0 && !bracketed) return end;

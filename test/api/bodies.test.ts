@@ -6,6 +6,7 @@ import { describe, expect, test } from "vitest";
 import { bufferOf } from "../../kernels/arrays/ndarray.ts";
 import { fromNpy, fromNpz, toNpy, toNpz, useServer } from "../support/server.ts";
 import { PROBES } from "./probes.ts";
+import { refusal } from "./saved.ts";
 
 const server = useServer({ maxInflatedBytes: 2 << 20 }, PROBES);
 const SEED = 20_240_229;
@@ -14,10 +15,6 @@ const saved: Record<string, string> = JSON.parse(
 );
 const numpy = (name: string): Buffer => Buffer.from(saved[name], "base64");
 const counting = (from: number): number[] => Array.from({ length: 24 }, (_, at) => from + at);
-
-async function refusal(request: Test, status = 400): Promise<string> {
-  return (await request.expect(status).expect("Content-Type", /problem\+json/)).body.detail;
-}
 
 /** Every way to send the same rows. */
 function everyForm(rows: number[][]): Test[] {

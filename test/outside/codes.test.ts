@@ -2,7 +2,9 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
+import { parseAssetFile } from "../../api/formats/asset-file.ts";
 import { findCode } from "../../handlers/codes/catalogue.ts";
+import { readParityCheck } from "../../handlers/codes/parity-check.ts";
 import { selectCode } from "../../handlers/codes/select.ts";
 import { edgeHash, failedChecks, rowsOf, uploadFile } from "../handlers/codes/plain.ts";
 import { awgn, noiseVariance, Random } from "../support/channel.ts";
@@ -69,6 +71,25 @@ function runCases(folder: string): void {
     expect(sent.some((bit, at) => bit !== Number(llr[at] < 0))).toBe(true);
     expect((await post("ldpc/decode", { llr })).equals(bits)).toBe(true);
   });
+
+  test.each(cases.filter(({ file }) => file.endsWith(".mat")))(
+    "$file is read exactly, and serves",
+    async ({ file, n, k, edges_sha256 }) => {
+      const parityCheck = read(file);
+      const { graph } = readParityCheck(parseAssetFile(parityCheck, "parityCheck"), "parityCheck");
+      expect(edgeHash(rowsOf(graph))).toBe(edges_sha256);
+      const random = new Random(n);
+      const bits = random.bits(k);
+      const sent = await server
+        .multipart("ldpc/encode", { bits, parityCheck }, { format: "raw" })
+        .expect(200);
+      const llr = awgn(sent.body, noiseVariance(EB_N0_DB, k / n), random);
+      const reply = await server
+        .multipart("ldpc/decode", { llr, parityCheck }, { format: "raw" })
+        .expect(200);
+      expect(reply.body.equals(bits)).toBe(true);
+    },
+  );
 
   test.each(cases.filter(({ format }) => format === "alist-nonbinary"))(
     "$file is refused as non-binary",

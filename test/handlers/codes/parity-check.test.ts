@@ -142,7 +142,7 @@ describe("a broken matrix is refused with its place and cause", () => {
     ["parityCheck is empty", "# nothing\n"],
     ["is a binary file", Uint8Array.of(1, 2, 0, 0, 200)],
     ["is not valid JSON", "[[1, 1], [1"],
-    ['line 1 has "Hamming" where a whole number belongs', `Hamming code\n${alist}`],
+    ['line 2 has "Hamming" where a whole number belongs', edit(ALIST, 2, "Hamming code")],
     ['line 6 has "1.5" where', edit(ALIST, 6, "1.5 3")],
     ["line 1 gives the sizes 7 and -3", edit(ALIST, 1, "7 -3")],
     ["line 2 has 7 numbers, where an alist has its 2 largest weights", edit(ALIST, 2, ALIST[2])],
@@ -186,7 +186,7 @@ describe("a broken matrix is refused with its place and cause", () => {
     ["parityCheck.base is missing", { z: 2 }],
     ["parityCheck.rows[2] names column 6, but the columns are 0 to 5", { n: 6, rows: HAMMING }],
     ["parityCheck.rows[0] names column 1 twice", { n: 3, rows: [[1, 0, 1]] }],
-    ['parityCheck.rows[0][1] is "2"', { n: 3, rows: [[1, "2"]] }],
+    ['parityCheck.rows[0][1] is "two"', { n: 3, rows: [[1, "two"]] }],
     ["parityCheck.rows[1] is a check of weight 1", { n: 3, rows: [[0, 1], [2]] }],
     ["parityCheck.base[0] has 1 twice in block column 0", { z: 4, base: [[[1, 1], 0]] }],
   ])("%s", (message, value) => {
