@@ -22,6 +22,7 @@ import { benchSoak } from "./service/soak.ts";
 import { benchBeamform } from "./speed/beamform.ts";
 import { benchCdma } from "./speed/cdma.ts";
 import { benchChannelize } from "./speed/channelize.ts";
+import { benchFiles, benchWorstFiles } from "./speed/files.ts";
 import { benchGmmFit } from "./speed/gmm-fit.ts";
 import { benchGmmScore } from "./speed/gmm-score.ts";
 import { benchKernels } from "./speed/kernels.ts";
@@ -94,6 +95,8 @@ const ALL: Record<string, Bench> = {
   "scppm-errors": benchScppmErrors,
   "gmm-score-errors": benchGmmScoreErrors,
   "gmm-fit-errors": benchGmmFitErrors,
+  files: benchFiles,
+  "worst-files": benchWorstFiles,
   overload: benchOverload,
   neighbour: benchNeighbour,
   capped: benchCapped,

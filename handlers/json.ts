@@ -186,10 +186,14 @@ export class JsonList {
 
   toJSON(): unknown {
     const text = decodeText(this.bytes, this.#reader.field);
-    // Python writes these words, which JSON.parse does not take. Only short lists have a use for them.
-    if (text.length > LONGEST_SLOW_LIST || !/Infinity|NaN/.test(text))
-      return this.#reader.parse(text);
-    return Array.from(this.items(), resolve);
+    if (!/Infinity|NaN/.test(text)) return this.#reader.parse(text);
+    // Python writes those words, which JSON.parse does not take. They may also lie inside strings.
+    if (!text.includes('"')) {
+      return this.#reader.parse(text.replaceAll("Infinity", "1e999999").replaceAll("NaN", '"NaN"'));
+    }
+    return text.length > LONGEST_SLOW_LIST
+      ? this.#reader.parse(text)
+      : Array.from(this.items(), resolve);
   }
 }
 
@@ -229,4 +233,16 @@ export function readJson(text: Uint8Array | string, field: string, budget = new 
 
 export function parseJson(text: Uint8Array | string, field: string, budget?: Budget): unknown {
   return plain(readJson(text, field, budget), field);
+}
+
+/**
+ * An asset's JSON value. Lists cross between threads element by element, so a long value travels as
+ * its text, whose limits have been checked, and is read on the thread that needs it.
+ */
+export function jsonOf(
+  { value, text }: { value?: unknown; text?: Uint8Array },
+  field: string,
+): unknown {
+  if (!text) return value;
+  return parseJson(text, field, new Budget({ maxNestingDepth: Infinity, maxArrays: Infinity }));
 }

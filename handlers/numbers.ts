@@ -56,6 +56,7 @@ export class NumberScanner {
   read(start: number): boolean {
     const bytes = this.#bytes;
     const { length } = bytes;
+    const { mark } = this;
     const signBytes = start < length && isDigit(bytes[start]) ? 0 : this.signLength(start);
     const sign = signBytes > 0 && bytes[start] !== 0x2b ? -1 : 1;
     const first = start + signBytes;
@@ -72,7 +73,7 @@ export class NumberScanner {
           dropped |= digit;
           power++;
         }
-      } else if (bytes[at] === this.mark && markAt < 0) markAt = at;
+      } else if (bytes[at] === mark && markAt < 0) markAt = at;
       else break;
     }
     if (at - first === (markAt < 0 ? 0 : 1)) return this.#word(first, sign);

@@ -137,8 +137,8 @@ export type AssetSource =
       /** For a sparse matrix, unless `isArray`: the place of each value in `data`, within `shape`. */
       readonly sparse?: { readonly row: Int32Array; readonly column: Int32Array };
     }
-  /** Any other JSON value: nested lists, or an object. */
-  | { readonly form: "json"; readonly value: unknown };
+  /** Any other JSON value: nested lists, or an object. A long one stays `text`: see `jsonOf`. */
+  | { readonly form: "json"; readonly value?: unknown; readonly text?: Uint8Array };
 
 type Assets = Record<string, AssetSpec<unknown>>;
 type Loaded<A extends Assets> = { [K in keyof A]?: A[K] extends AssetSpec<infer T> ? T : never };

@@ -94,6 +94,7 @@ function jsonSource(
       if (!(error instanceof InputError)) throw error;
     }
   }
+  if (text.length > INLINE_BYTES) return { form: "json", text };
   return { form: "json", value: plain(value, field) };
 }
 

@@ -19,7 +19,7 @@ import { checkedSparse, unreadable, type Variable, type Variables } from "./vari
 
 type Values = Float64Array | Int8Array | Uint8Array;
 
-const KEYWORD = /^[#%]\s*(name|type|rows|columns|ndims|nnz|elements|length|orient)\s*:\s*(.*?)\s*$/;
+const KEYWORD = /^[#%]\s*(name|type|rows|columns|ndims|nnz|elements|length|orient)\s*:(.*)/;
 const NUMERIC = /^(sparse )?(?:float )?(complex |bool |u?int\d+ )?(diagonal )?(scalar|matrix)$/;
 
 /** Other classes are held as doubles, since they mean the same in every operation. */
@@ -89,7 +89,7 @@ class OctaveReader {
     const found = this.#peek();
     if (found?.[1] !== keyword) this.#lacks(`"# ${keyword}:"`);
     this.#at = nextLine(this.#bytes, lineEnd(this.#bytes, this.#at));
-    return found[2];
+    return found[2].trim();
   }
 
   #length(value: number): number {

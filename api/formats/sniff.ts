@@ -97,6 +97,19 @@ function isControl(code: number): boolean {
   return code < 0x20 ? code < 0x09 || code > 0x0d : code === 0x7f;
 }
 
+/** Up to this length, looking at each byte is quicker than making a view. */
+const SHORT_BYTES = 1024;
+
+/** Moves on four bytes at a time while all lie from 0x20 to 0x7e. */
+function skipPrintable(words: DataView, from: number, end: number): number {
+  let at = from;
+  for (; at + 4 <= end; at += 4) {
+    const word = words.getInt32(at, true);
+    if ((((word - 0x20202020) | (word + 0x01010101)) & 0x80808080) !== 0) break;
+  }
+  return at;
+}
+
 /**
  * Hand-made LLRs such as ±3.3 are printable in every byte. Their top bytes give them away: those of
  * magnitudes from 0.0005 to 8e9 are none of the digits and separators that a list is full of.
@@ -115,8 +128,11 @@ export function isText(bytes: Uint8Array, most = bytes.length): boolean {
   const end = Math.min(bytes.length, most);
   const encoding = detectEncoding(bytes);
   if (encoding === undefined || encoding === "utf-8") {
+    const words = end > SHORT_BYTES && new DataView(bytes.buffer, bytes.byteOffset, end);
     for (let at = 0; at < end; at++) {
-      if (isControl(bytes[at])) return bytes[at] === DOS_END_OF_FILE && at === bytes.length - 1;
+      if (words && at % 4 === 0) at = skipPrintable(words, at, end);
+      if (at < end && isControl(bytes[at]))
+        return bytes[at] === DOS_END_OF_FILE && at === bytes.length - 1;
     }
     return end > 0 && !isFloatPattern(bytes, end);
   }

@@ -10,6 +10,7 @@ import { type Line, Lines } from "../codes/formats/lines.ts";
 import { openFile } from "../codes/formats/read.ts";
 import { readOffLoop } from "../codes/parity-check.ts";
 import { refuse } from "../errors.ts";
+import { jsonOf } from "../json.ts";
 import type { AssetSource, AssetSpec } from "../operation.ts";
 import { type Entry, type FieldMatrix, FieldMatrixBuilder } from "./matrix.ts";
 
@@ -140,7 +141,7 @@ function readText(text: string, field: string): Upload {
 }
 
 function readUpload(source: AssetSource, field: string): Upload {
-  if (source.form === "json") return readJson(source.value, field);
+  if (source.form === "json") return readJson(jsonOf(source, field), field);
   if (source.form === "array") return readDense(field, arrayRows(source, field), source.shape[1]);
   const file = openFile(source.bytes, field, TEXT_FORMS);
   return "text" in file ? readText(file.text, field) : readJson(file.json, field);

@@ -154,6 +154,16 @@ test.each(["16QAM", "qam16", "16-QAM", "QAM_16"])("%s is 16qam", async (modulati
   await server.raw("modem/modulate", "0111", { modulation }).expect(200, body);
 });
 
+test("long text and long JSON matrices are read on a worker", async () => {
+  const rows = Array.from({ length: 6000 }, (_, at) => [`${at}`, at + 1]);
+  const parityCheck = { n: 6001, rows };
+  const llr = `LLR\n${"-1,25e0\n".repeat(12_002)}`;
+  const reply = await server
+    .json("ldpc/decode", { parityCheck, llr, decimalMark: "comma" })
+    .expect(200);
+  expect(reply.body.bits).toEqual([[1], [1]]);
+});
+
 describe("alist dialects", () => {
   const columns = [[1, 2], [1, 3], [2, 3], [1, 2, 3], [1], [2], [3]];
   const rows = [

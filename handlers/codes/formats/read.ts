@@ -1,6 +1,6 @@
 /** Tells the forms of a parity-check matrix apart by their content. */
 import { refuse } from "../../errors.ts";
-import { parseJson } from "../../json.ts";
+import { jsonOf, parseJson } from "../../json.ts";
 import type { AssetSource } from "../../operation.ts";
 import { decodeText } from "../../text.ts";
 import { isHeading } from "../../text-array/dialect.ts";
@@ -17,7 +17,7 @@ const TEXT_FORMS = "an alist file, a .qc file or rows of 0 and 1";
 const PROBE = 4096;
 
 export function readUpload(source: AssetSource, field: string): Upload {
-  if (source.form === "json") return { matrix: readJson(source.value, field) };
+  if (source.form === "json") return { matrix: readJson(jsonOf(source, field), field) };
   if (source.form === "array") return { matrix: readDenseArray(source, field) };
   const file = openFile(source.bytes, field, TEXT_FORMS);
   return "text" in file

@@ -1,6 +1,7 @@
 /** A graph in any of its forms. Reading is synchronous, for a worker thread. */
 import { z } from "zod";
 import { refuse } from "../../errors.ts";
+import { jsonOf } from "../../json.ts";
 import type { AssetSource } from "../../operation.ts";
 import { detectEncoding } from "../../text.ts";
 import { counted, didYouMean, quote } from "../../wording.ts";
@@ -98,7 +99,7 @@ function readFile(bytes: Uint8Array, field: string): Fst {
 
 export function readFst(source: AssetSource, field: string): Fst {
   if (source.form === "file") return readFile(source.bytes, field);
-  const value = source.form === "json" ? source.value : undefined;
+  const value = source.form === "json" ? jsonOf(source, field) : undefined;
   if (typeof value !== "object" || value === null || Array.isArray(value)) {
     const forms = "an OpenFst file, or an object of source, target, inputLabel and finals";
     refuse(field, `${field} must be ${forms}.`);

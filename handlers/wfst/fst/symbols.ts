@@ -3,6 +3,7 @@ import { z } from "zod";
 import { bufferOf } from "../../../kernels/arrays/ndarray.ts";
 import { sharedArray } from "../../../kernels/job.ts";
 import { refuse } from "../../errors.ts";
+import { jsonOf } from "../../json.ts";
 import { offload } from "../../offload.ts";
 import type { AssetSource, AssetSpec } from "../../operation.ts";
 import { counted, quote } from "../../wording.ts";
@@ -122,7 +123,7 @@ export function readSymbolTable(source: AssetSource, field: string): SymbolTable
   if (source.form === "array") refuse(field, `${field} holds numbers, but must hold symbols.`);
   const names =
     source.form === "json"
-      ? readSymbolValue(source.value, field)
+      ? readSymbolValue(jsonOf(source, field), field)
       : Cursor.opensWith(source.bytes, MAGIC)
         ? readBinarySymbols(new Cursor(source.bytes, field))
         : readSymbolLines(source.bytes, field);
