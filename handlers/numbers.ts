@@ -11,11 +11,13 @@ export function parseNumber(text: string): number | undefined {
   return word[1] === "-" ? Number.NEGATIVE_INFINITY : Number.POSITIVE_INFINITY;
 }
 
-/** Every power of ten that a double holds exactly. */
-const POWERS = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
+const LARGEST_POWER = 290;
+const POWERS = Float64Array.from({ length: LARGEST_POWER + 1 }, (_, power) => Number(`1e${power}`));
+/** The largest power of ten that a double holds exactly. */
+const EXACT_POWER = 22;
 /** Below this, one more digit keeps a mantissa exact. */
 const ROOM = 9e14;
-/** Above the relative error of dropping the digits that found no room. */
+/** Above the relative error of dropping the digits that found no room, and of an inexact power. */
 const SLACK = 4e-15;
 const LONGEST_NUMBER = 400;
 const WORDS: readonly (readonly [string, number])[] = [
@@ -93,10 +95,11 @@ export class NumberScanner {
     }
     if (at - first > LONGEST_NUMBER) return false;
     let value = -1;
-    if (power > -23 && power < 23) {
+    if (Math.abs(power) <= LARGEST_POWER) {
       value = power < 0 ? mantissa / POWERS[-power] : mantissa * POWERS[power];
     }
-    if (value < 0 || (dropped !== 0 && !this.#isCloseEnough(value))) {
+    const isExact = dropped === 0 && Math.abs(power) <= EXACT_POWER;
+    if (value < 0 || (!isExact && !this.#isCloseEnough(value))) {
       value = Number(bytes.toString("latin1", first, at).replace(",", ".").replace(/d/i, "e"));
     }
     this.value = sign * value;
@@ -115,7 +118,7 @@ export class NumberScanner {
   }
 
   #isCloseEnough(value: number): boolean {
-    if (!this.#single || Number.isInteger(value)) return false;
+    if (!this.#single || Number.isSafeInteger(value)) return false;
     return Math.fround(value * (1 - SLACK)) === Math.fround(value * (1 + SLACK));
   }
 

@@ -55,12 +55,8 @@ function emptyFields(bytes: Uint8Array, context: BodyContext): Fields {
   return context.hasDtype || context.hasShape ? rawFields(bytes, context) : { inputs: new Map() };
 }
 
-async function multipartFields(
-  bytes: Uint8Array,
-  context: BodyContext,
-  budget: Budget,
-): Promise<Fields> {
-  const parts = await readMultipart(bytes, context.contentType, budget);
+function multipartFields(bytes: Uint8Array, context: BodyContext, budget: Budget): Fields {
+  const parts = readMultipart(bytes, context.contentType, budget);
   const metadata = context.layout.samples && parts.find(([name]) => name === METADATA)?.[1];
   const described = metadata && decodeText(unwrap(metadata, METADATA, budget), METADATA);
   const collector = new FieldCollector(context.layout, budget, described);
@@ -118,7 +114,7 @@ export function parseBody(
   body: Uint8Array,
   context: BodyContext,
   budget = new Budget(context),
-): Fields | Promise<Fields> {
+): Fields {
   const { layout, hasDtype } = context;
   const declared = declaredKind(context.contentType);
   const decoded = context.gzipped ? gunzip(body, "body", budget) : body;

@@ -56,19 +56,15 @@ export function unwrap(bytes: Uint8Array, field: string, budget: Budget): Uint8A
 /** Reads a small file at once, unless it turns out to inflate too far for the event loop. */
 export function readAtOnce<T>(
   limits: Partial<FileLimits>,
-  read: (budget: Budget) => T | Promise<T>,
+  read: (budget: Budget) => T,
   onWorker: () => Promise<T>,
 ): T | Promise<T> {
   const maxInflatedBytes = Math.min(limits.maxInflatedBytes ?? Infinity, INLINE_INFLATED_BYTES);
-  const retry = (error: unknown): Promise<T> => {
+  const { maxNestingDepth, maxArrays } = limits;
+  try {
+    return read(new Budget({ maxInflatedBytes, maxNestingDepth, maxArrays }));
+  } catch (error) {
     if (error instanceof InflationError) return onWorker();
     throw error;
-  };
-  try {
-    const { maxNestingDepth, maxArrays } = limits;
-    const result = read(new Budget({ maxInflatedBytes, maxNestingDepth, maxArrays }));
-    return result instanceof Promise ? result.catch(retry) : result;
-  } catch (error) {
-    return retry(error);
   }
 }

@@ -14,10 +14,10 @@ const LARGEST_BYTES = 256 << 20;
 const MIB = 1 << 20;
 
 /** The bytes of the array that the body gives, or the limit or cause that refuses it. */
-async function read(body: Uint8Array, contentType = ""): Promise<number | string> {
+function read(body: Uint8Array, contentType = ""): number | string {
   try {
     const context = { layout: layoutOf(ldpcDecode), contentType, hasDtype: false, hasShape: false };
-    const { inputs, assets } = await parseBody(body, context);
+    const { inputs, assets } = parseBody(body, context);
     const sent = inputs.get("llr") ?? assets?.get("parityCheck") ?? new Uint8Array();
     if ("text" in sent)
       return readTextArray(sent.text, "llr", { holds: "real", single: true }).array.data.length;
@@ -28,11 +28,11 @@ async function read(body: Uint8Array, contentType = ""): Promise<number | string
   }
 }
 
-async function cpuMs(work: () => unknown, rounds: number): Promise<number> {
+function cpuMs(work: () => unknown, rounds: number): number {
   let least = Infinity;
   for (let round = 0; round < rounds; round++) {
     const start = process.cpuUsage();
-    await work();
+    work();
     const { user, system } = process.cpuUsage(start);
     least = Math.min(least, (user + system) / 1000);
   }
@@ -56,9 +56,9 @@ export async function benchFiles(rounds: number): Promise<Section> {
   };
   const rows = [];
   for (const [body, bytes] of Object.entries(bodies)) {
-    const ms = await cpuMs(() => read(bytes), rounds);
+    const ms = cpuMs(() => read(bytes), rounds);
     const peer = body.startsWith("JSON")
-      ? await cpuMs(() => JSON.parse(bytes.toString()), rounds)
+      ? cpuMs(() => JSON.parse(bytes.toString()), rounds)
       : undefined;
     const perValue = (each: number): number => (1e6 * each) / values.length;
     rows.push({
@@ -72,13 +72,14 @@ export async function benchFiles(rounds: number): Promise<Section> {
 }
 
 const PART = '--b\r\nContent-Disposition: form-data; name="x"\r\n\r\n1\r\n';
-const OCTAVE = "# name: llr\n# type: matrix\n# rows: 1\n# columns: 134000000\n";
+const OCTAVE =
+  `# name: llr\n# type: matrix\n# rows: 1\n# columns: ${LARGEST_BYTES / 2 - 32}\n`.padEnd(64);
 const WORST: readonly (readonly [start: string, unit: string, end: string])[] = [
   ["[", "0,", "0]"],
   ["[", "[],", "[]]"],
   ["[", "[0],", "[0]]"],
   ["[", '"0",', "0]"],
-  ["[", "1e99,", "0]"],
+  ["[", "1e999,", "0]"],
   ["[", "false,", "0]"],
   ['{"code":[', "{},", "{}]}"],
   ["", "0,", "0"],
@@ -87,7 +88,7 @@ const WORST: readonly (readonly [start: string, unit: string, end: string])[] = 
   ["", "\n", "0"],
   ["", "#\n", "0"],
   ["", "1", ""],
-  [OCTAVE, "0 ", "\n#"],
+  [OCTAVE, "0 ", ""],
   ["", PART, "--b--\r\n"],
 ];
 
@@ -101,8 +102,8 @@ export async function benchWorstFiles(): Promise<Section> {
       Buffer.from(end),
     ]);
     let outcome: number | string = 0;
-    const ms = await cpuMs(async () => {
-      outcome = await read(body, unit === PART ? "multipart/form-data; boundary=b" : "");
+    const ms = cpuMs(() => {
+      outcome = read(body, unit === PART ? "multipart/form-data; boundary=b" : "");
     }, 1);
     rows.push({
       body: JSON.stringify(start.slice(0, 12) + unit.slice(0, 12).repeat(2)),

@@ -147,6 +147,25 @@ describe("JSON", () => {
   });
 });
 
+describe("multipart", () => {
+  const send = (body: string): Test =>
+    server
+      .raw("echo", body, { outputs: "values" })
+      .set("Content-Type", 'multipart/form-data; Boundary="a b"');
+  const llr = '--a b \r\ncontent-disposition: form-data; filename="x; name=n"; name=llr\r\n\r\n';
+
+  test("takes a preamble, an empty part, and a line that only starts as the boundary does", async () => {
+    const stop = '--a b\r\nContent-Disposition: form-data; name="stop"\r\n\r\n';
+    await send(`hello\r\n${stop}${llr}title\r\n--a bad line\r\n2 3 4 5\r\n--a b--`).expect(200, {
+      values: [2, 3, 4, 5],
+    });
+  });
+
+  test("that is cut short is refused", async () => {
+    expect(await refusal(send(`${llr}2 3`))).toMatch(/closing boundary/);
+  });
+});
+
 describe("raw bytes", () => {
   test.each(["{", "[1", "PK", "\xff\xfe", "\xef\xbb\xbf", "\x1f\x8b\x08"])(
     "may open with %j",
