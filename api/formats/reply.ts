@@ -68,6 +68,16 @@ function workNs({ outputs }: Answer, format: ReplyFormat, style: JsonStyle): num
   return work;
 }
 
+/** NumPy keeps a state in four bytes a character, and nothing has weighed it before the work. */
+function checkUnicodeSize({ outputs }: Answer, format: ReplyFormat, maxOutputBytes: number): void {
+  for (const [name, value] of format === "npy" ? outputs.slice(0, 1) : outputs) {
+    const size = isLongText(value) ? 4 * value.text.length : 0;
+    if (size <= maxOutputBytes) continue;
+    const cause = `As ${format}, ${name} would take ${size} bytes, and maxOutputBytes is ${maxOutputBytes}.`;
+    refuse("format", `${cause} Ask for format=json, or send fewer items.`, "over-limit");
+  }
+}
+
 function warningHeader(warnings: readonly string[]): string {
   const spell = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
   const text = JSON.stringify(warnings).replace(/[^ -~]/g, spell);
@@ -100,6 +110,7 @@ export function encodeReply(
     const cause = `As JSON the reply could take ${size} bytes, and maxOutputBytes is ${maxOutputBytes}.`;
     refuse("format", `${cause} Ask for format=npz, or send fewer frames.`, "over-limit");
   }
+  if (format !== "json") checkUnicodeSize(answer, format, maxOutputBytes);
   // A large empty batch has no elements, but many brackets.
   if (Math.max(size, workNs(answer, format, style)) <= INLINE_NS) {
     return encodeBody(answer, format, style);

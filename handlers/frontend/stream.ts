@@ -196,10 +196,11 @@ export async function openStream(
   return { chunk: { ...fresh, complex }, held, extra: new Uint8Array(payload.subarray(end)) };
 }
 
-/** `held` is what each stage holds after the chunk. */
+/** `held` is what each stage holds after the chunk. The caller may lose it. */
 export function sealStream(layout: Layout, { chunk, held, extra }: Stream): Promise<StateText> {
   const details = { complex: chunk.complex, counts: held.map(({ count }) => count) };
-  const payload = Buffer.concat([...held.map(({ data }) => data), ...(extra ? [extra] : [])]);
+  const parts = [...held.map(({ data }) => data), ...(extra ? [extra] : [])];
+  const payload = parts.length === 1 ? parts[0] : Buffer.concat(parts);
   return sealState(
     formatOf(layout),
     { ...layout.parameters, items: chunk.items },

@@ -22,6 +22,17 @@ function realSides(m: number, n: number, basis: Input): { rows: number; columns:
   return { rows: factor * m, columns: factor * n };
 }
 
+/** Four times what the default allows. A basis holds its thread to the end. */
+const MOST_STEPS = 2 ** 34;
+
+function checkSteps(columns: number, maxIterations = 0): void {
+  const most = Math.floor(MOST_STEPS / columns);
+  if (maxIterations <= most) return;
+  const cause = `maxIterations is ${maxIterations} for ${columns} real columns`;
+  const limit = `maxReductionSteps is ${MOST_STEPS}. Use at most ${most}.`;
+  refuse("maxIterations", `${cause}, and ${limit}`, "over-limit");
+}
+
 export const latticeReduce = defineOperation({
   path: "lattice/reduce",
   summary: "Reduce a lattice basis",
@@ -46,7 +57,7 @@ export const latticeReduce = defineOperation({
           "default 2000 + 32 n^3, but at most 4e9 / n.",
       ),
   },
-  limits: { maxBasisSide: MOST_BASIS_SIDE },
+  limits: { maxBasisSide: MOST_BASIS_SIDE, maxReductionSteps: MOST_STEPS },
   inputs: {
     basis: {
       kind: "real-or-complex",
@@ -106,7 +117,11 @@ export const latticeReduce = defineOperation({
     const quality = settings.wants("quality");
     return {
       sizes: { figures: 3, stages: 2 },
-      derive: ({ m, n }, { basis }) => realSides(m, n, basis),
+      derive({ m, n }, { basis }) {
+        const sides = realSides(m, n, basis);
+        checkSteps(sides.columns, options.maxIterations);
+        return sides;
+      },
       async run({ inputs: { basis }, items, sizes: { rows, columns }, submit }) {
         const complex = basis.dtype === "complex64";
         const plan = reducePlan({ ...options, method: algorithm, rows, columns, complex, quality });

@@ -61,6 +61,15 @@ function likelyExpansions({ transmit, bitsPerSymbol }: Problem): number {
   return transmit + 2 ** ((transmit * bitsPerSymbol) / 2 - 4);
 }
 
+/**
+ * A batch is sized by the estimate and cannot be stopped, so the estimate is never less than a small
+ * share of what vectors far from every point could take.
+ */
+function nodesToAllow(likely: number, problem: Problem, maxNodes: number): number {
+  const worst = Math.min(maxNodes, 2 ** (problem.transmit * problem.bitsPerSymbol));
+  return Math.min(maxNodes, Math.max(likely, worst / 4096));
+}
+
 export function exhaustiveDetector(problem: Problem, llrClip?: number): Detector {
   const { transmit, bitsPerSymbol, wanted } = problem;
   const tree = { tree: "complex", ordering: "none" } as const;
@@ -80,7 +89,7 @@ export function sphereDetector(problem: Problem, options: SphereOptions): Detect
   const bits = symbolBits(problem, options.tree);
   const perExpansion = 2 ** Math.max(groupSize * bits - Math.max(bits, 4), 0);
   const detours = soft || strategy === "bfs" ? 16 : strategy === "dfs" ? 4 : 1;
-  const nodes = Math.min(maxNodes, likelyExpansions(problem) * detours * perExpansion);
+  const nodes = nodesToAllow(likelyExpansions(problem) * detours * perExpansion, problem, maxNodes);
   const perNode = (soft ? 3 : 1) * (20 + levels / 2 + 2 ** bits / 4 + 4 * (groupSize - 1) ** 2);
   const fromRoot = incremental ? 0 : levels * (2 + levels / LANES);
   return {

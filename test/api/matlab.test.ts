@@ -1,10 +1,7 @@
 import { gzipSync } from "node:zlib";
-import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { parseAssetFile } from "../../api/formats/asset-file.ts";
 import { readMat } from "../../api/formats/mat.ts";
 import { writeMat } from "../../api/formats/mat-write.ts";
-import { InputError } from "../../handlers/errors.ts";
 import { Budget } from "../../handlers/file-limits.ts";
 import { OPERATIONS } from "../../handlers/index.ts";
 import { ndArray } from "../../kernels/arrays/ndarray.ts";
@@ -79,21 +76,6 @@ describe("variables", () => {
       bits: "1011",
     });
     expect(await refusal(request)).toMatch(/"H" or "dense".*name one parityCheck/);
-  });
-
-  test("no damage gives anything but a value or a refusal", () => {
-    const seeds = [...inEachForm("z", "s", "sparseLogical"), "H-csr.npz", "range.mat"].map(saved);
-    const edits = fc.array(fc.tuple(fc.nat(), fc.nat(255)), { minLength: 1, maxLength: 3 });
-    const property = fc.property(fc.constantFrom(...seeds), edits, (seed, changes) => {
-      const bytes = Buffer.from(seed);
-      for (const [at, byte] of changes) bytes[at % bytes.length] = byte;
-      try {
-        parseAssetFile(bytes, "x", true, { maxInflatedBytes: 1 << 20 });
-      } catch (error) {
-        if (!(error instanceof InputError)) throw error;
-      }
-    });
-    fc.assert(property, { seed: 5, numRuns: 4000 });
   });
 });
 

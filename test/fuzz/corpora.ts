@@ -2,6 +2,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { writeFitted } from "../../handlers/gmm/fitted.ts";
 import { stateString } from "../../handlers/state-text.ts";
+import { saved } from "../api/saved.ts";
 import { ARRAYS, FILES } from "../handlers/wfst/fixtures.ts";
 import type { Fields } from "./mutate/json.ts";
 
@@ -47,6 +48,20 @@ const fitted = (covarianceType: "diag" | "full", covariances: number[]): string 
 const FITTED = [fitted("diag", [1, 2]), fitted("full", [2, 1, 1, 2])];
 const POINTS = lines("-1 -2|-3 -1|0 -4");
 
+const matlab = (form: string): Buffer[] =>
+  ["llr", "z", "narrow", "thin", "small"].map((name) => saved(`${name}-${form}.mat`));
+const TABLES = ["pandas.csv", "pandas-german.csv", "pandas-utf16.csv", "dlmwrite-complex.csv"];
+const MATRICES = [
+  ...["H-csr.npz", "H-coo.npz", "H-scipy.mat", "two.mat"],
+  ...["sparseDouble-v6.mat", "sparseLogical-v6.mat", "sparseLogical-text.mat"],
+];
+
+/** An operation's example as a workspace, with text, structs and cells among its variables. */
+function workspace(path: string): Corpus {
+  const forms = ["scipy", "scipy", "octave-text", "octave-text", "numpy"];
+  return { path, files: forms.map((form) => saved(`${path.replace("/", "_")} ${form}`)) };
+}
+
 /** It takes real or complex numbers of any shape. */
 const ANY_ARRAY = { path: "frontend/resample", query: { up: 2, down: 1 } };
 const BINARY_CODE = { path: "ldpc/decode", field: "parityCheck", others: { llr: "1 -2 3 1 2 1" } };
@@ -55,6 +70,20 @@ const SCORING = { path: "gmm/score", field: "model" };
 export const CORPORA: Readonly<Record<string, Corpus>> = {
   npy: { ...ANY_ARRAY, files: encoded(numpy, / |halves|bool|complex|structured/) },
   npz: { ...ANY_ARRAY, files: encoded(numpy, /savez|unnamed|inflating/) },
+  mat: { ...ANY_ARRAY, files: [...matlab("v6"), ...matlab("v7"), saved("scipy-v4.mat")] },
+  octave: {
+    ...ANY_ARRAY,
+    files: [...matlab("text"), ...["range.mat", "diagonal.mat", "zipped.mat"].map(saved)],
+  },
+  csv: { ...ANY_ARRAY, files: TABLES.map(saved) },
+  "sparse-matrix": {
+    path: "ldpc/encode",
+    field: "parityCheck",
+    others: { bits: "1 0 1 1" },
+    files: MATRICES.map(saved),
+  },
+  "code-workspace": workspace("ldpc/decode"),
+  "link-workspace": workspace("cdma/detect"),
   raw: { path: "modem/modulate", query: { modulation: "qpsk" }, files: [Buffer.alloc(16, 1)] },
   json: {
     ...ANY_ARRAY,

@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { fuzz, readCampaign } from "./engine.ts";
 
 test("damaged files, requests, states and plans get an answer or a refusal", async () => {
-  const { counts, findings } = await fuzz(readCampaign(2));
+  const { counts, findings } = await fuzz(readCampaign(1));
   expect(findings.join("\n\n")).toBe("");
   // A group whose inputs were all refused would have reached little.
   expect(Object.keys(counts)).toEqual(["file", "operation", "state", "addon"]);

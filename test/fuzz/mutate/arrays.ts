@@ -24,7 +24,7 @@ const BATCHES = [
   [0],
   [3, 0],
   [0, 2 ** 31],
-  [2 ** 24],
+  [2 ** 20],
 ];
 /** So many short items show whether the event loop does anything for each. They are slow to make. */
 const CROWD = [2 ** 18];

@@ -1,5 +1,5 @@
 /** Every reader of files and bodies: a sound sample, damaged, sent to an operation that takes it. */
-import { zipSync } from "fflate";
+import { gzipSync, unzipSync, zipSync } from "fflate";
 import { send } from "../client.ts";
 import { CORPORA, type Corpus } from "../corpora.ts";
 import { mutateBytes } from "../mutate/bytes.ts";
@@ -22,6 +22,17 @@ function formOf(parts: Readonly<Record<string, Buffer | string>>): Buffer {
 function damage(dice: Dice, file: Buffer): Buffer {
   const text = file.toString("latin1");
   if (text.startsWith("softbit.")) return Buffer.from(mutateEnvelope(dice, text));
+  // Damage gets past an archive's checksum only if it is done before packing.
+  if (text.startsWith("PK") && file.length < 4096 && dice.chance(0.6)) {
+    const members = unzipSync(file);
+    const name = dice.pick(Object.keys(members));
+    members[name] = mutateBytes(dice, Buffer.from(members[name]));
+    return Buffer.from(zipSync(members, { mtime: 1e12, level: dice.pick([0, 6] as const) }));
+  }
+  if (dice.chance(0.1)) {
+    const pack = (bytes: Buffer): Buffer => Buffer.from(gzipSync(bytes, { mtime: 0 }));
+    return dice.chance(0.5) ? pack(mutateBytes(dice, file)) : mutateBytes(dice, pack(file));
+  }
   const isText = /^[\s -~]*$/.test(text);
   if (isText && dice.chance(0.1)) return mutateBytes(dice, Buffer.from(`\ufeff${text}`, "utf16le"));
   return mutateBytes(dice, file);
@@ -35,11 +46,8 @@ async function tryFile(trial: Trial, corpus: Corpus, file: Buffer): Promise<unkn
     const body = dice.chance(0.1) ? mutateBytes(dice, form) : form;
     return send(trial, { path, query, headers: FORM, body });
   }
-  // Damage inside an archive gets past its checksum only if it was done before packing.
-  const zipped = file.includes("NUMPY") && dice.chance(0.2);
-  const body = zipped ? Buffer.from(zipSync({ "arr_0.npy": file }, { mtime: 1e12 })) : file;
   const headers = dice.chance(0.1) ? { "content-type": dice.pick(TYPES) } : {};
-  return send(trial, { path, query, headers, body });
+  return send(trial, { path, query, headers, body: file });
 }
 
 export const FILE_TARGETS: readonly Target[] = Object.entries(CORPORA).map(([name, corpus]) => ({
