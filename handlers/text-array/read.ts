@@ -70,12 +70,14 @@ function numberedHeader(
   return refuse(field, `${field} starts with a row that numbers the columns. ${fix}`);
 }
 
-/** A single row or column is a flat array. */
-export function readTextArray(text: Uint8Array, field: string, given: TextOptions): TextArray {
+const refuseEmpty = (field: string): never =>
+  refuse(field, `${field} is text with no numbers in it.`);
+
+function readValues(text: Uint8Array, field: string, given: TextOptions): TextArray {
   const bytes = bufferOf(asciiCompatible(text, field));
   let options = given;
   let lines = probeLines(bytes, options.headerRows ?? 0);
-  if (lines.length === 0) refuse(field, `${field} is text with no numbers in it.`);
+  if (lines.length === 0) refuseEmpty(field);
   if (options.headerRows === undefined && isNumberedCorner(bytes, lines)) {
     options = { ...options, headerRows: 1, indexColumn: options.indexColumn ?? true };
     lines = lines.slice(1);
@@ -114,4 +116,10 @@ export function readTextArray(text: Uint8Array, field: string, given: TextOption
     array,
     warning: `${field}, line ${first.number} was ${read}. Set headerRows to 0 or 1 to say which.`,
   };
+}
+
+/** A single row or column is a flat array. */
+export function readTextArray(text: Uint8Array, field: string, options: TextOptions): TextArray {
+  const read = readValues(text, field, options);
+  return read.array.data.length > 0 ? read : refuseEmpty(field);
 }

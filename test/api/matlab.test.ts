@@ -70,6 +70,12 @@ describe("variables", () => {
     expect(await refusal(server.multipart("echo", { llr: saved(name) }), 415)).toMatch(message);
   });
 
+  test("a sparse matrix may come beside the other fields", async () => {
+    const matrix = `${saved("sparseDouble-text.mat")}`.replace("sparseDouble", "parityCheck");
+    const bits = "# name: bits\n# type: bool matrix\n# rows: 1\n# columns: 4\n1 0 1 1\n";
+    await server.raw("ldpc/encode", matrix + bits).expect(200, { codeword: [1, 0, 1, 1, 0, 1, 0] });
+  });
+
   test("a file of several must say which is meant", async () => {
     const request = server.multipart("ldpc/encode", {
       parityCheck: saved("two.mat"),

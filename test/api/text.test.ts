@@ -1,7 +1,11 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { InputError } from "../../handlers/errors.ts";
 import { OPERATIONS } from "../../handlers/index.ts";
 import { NumberScanner } from "../../handlers/numbers.ts";
+import type { TextOptions } from "../../handlers/text-array/lines.ts";
+import { readTextArray } from "../../handlers/text-array/read.ts";
+import { DTYPE_BYTES, product } from "../../kernels/arrays/ndarray.ts";
 import { type Query, useServer } from "../support/server.ts";
 import { PROBES } from "./probes.ts";
 import { refusal, SAVED_LLR, saved } from "./saved.ts";
@@ -25,6 +29,40 @@ test("a number is read from bytes as JavaScript reads it", () => {
     },
   );
   fc.assert(property, { seed: 3, numRuns: 20_000 });
+});
+
+test("any text gives a whole array or a refusal", () => {
+  const pieces = fc.constantFrom(
+    ...'0 1 10 5 0x a e i - + . , ; ( ) " # % | Inf \u2212'.split(" "),
+    " ",
+    "\t",
+    "\n",
+    "\r\n",
+  );
+  const options = fc.record(
+    {
+      holds: fc.constantFrom("bits", "bytes", "real", "complex"),
+      frames: fc.constantFrom([3], [8]),
+      decimalMark: fc.constantFrom("point", "comma"),
+      headerRows: fc.nat(1),
+      indexColumn: fc.boolean(),
+      bitText: fc.constantFrom("binary", "hex"),
+    },
+    { requiredKeys: ["holds"] },
+  );
+  const property = fc.property(fc.array(pieces, { maxLength: 10 }), options, (parts, given) => {
+    try {
+      const { array } = readTextArray(Buffer.from(parts.join("")), "x", given as TextOptions);
+      return (
+        array.data.length > 0 &&
+        array.data.length === product(array.shape) * DTYPE_BYTES[array.dtype]
+      );
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      return true;
+    }
+  });
+  fc.assert(property, { seed: 4, numRuns: 10_000 });
 });
 
 describe("numbers", () => {
