@@ -72,9 +72,12 @@ export function stretchOf(
 export function advance(held: Held, chunk: Rows): Held {
   if (chunk.length === 0) return held;
   const data = new Uint8Array(held.data.length);
-  const [from, rowBytes] = [chunk.length - held.length, data.length / held.items];
+  const [fresh, bytes] = [Math.min(chunk.length, held.length), bytesPerSample(held.complex)];
+  // One move shifts every row, and the new samples cover what spills over from the next.
+  if (fresh < held.length) data.set(held.data.subarray(fresh * bytes));
   for (let row = 0; row < held.items; row++) {
-    data.set(stretchOf(held, chunk, row, from, chunk.length), row * rowBytes);
+    const end = (row + 1) * held.length;
+    data.set(part(chunk, row, chunk.length - fresh, chunk.length), (end - fresh) * bytes);
   }
   return { ...held, data, count: held.count + chunk.length };
 }

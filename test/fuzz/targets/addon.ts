@@ -63,7 +63,9 @@ function inputFor(dice: Dice, sample: ArrayBufferView | undefined, bytes: number
 
 function segmentsFor(dice: Dice, job: Job, { inputs, outputs }: Draft): Segments | undefined {
   const itemBytes = [inputs, outputs].flatMap(Object.values).reduce((sum, each) => sum + each);
-  if (itemBytes > MOST_BYTES) return undefined;
+  // Bounding an item's work is the handlers' part, and work grows with size.
+  const usual = [job.plan.inputs, job.plan.outputs].flatMap(Object.values);
+  if (itemBytes > Math.min(MOST_BYTES, 4096 + 64 * Math.max(...usual))) return undefined;
   const items = dice.size(Math.min(40, MOST_BYTES / itemBytes, Math.max(1e6 / job.plan.cost, 1)));
   const segments: Segments = [0, items];
   for (const [name, bytes] of Object.entries(inputs)) {
