@@ -17,7 +17,7 @@ import type { Submit } from "../../kernels/job.ts";
 import { Pool } from "../../kernels/pool/pool.ts";
 import { Ticket } from "../../kernels/pool/ticket.ts";
 import { runNow } from "../../kernels/runtime/addon.ts";
-import { startPython, type Worker } from "../peers/worker.ts";
+import { type Missing, outputOf, startPython, type Worker } from "../peers/worker.ts";
 import type { Row, Section } from "../report.ts";
 import { alternate, median, ratio, timeCalls } from "../timing.ts";
 
@@ -27,8 +27,10 @@ const LATTICE_BEAM = 10;
 const FRAME_MS = 20;
 const MILLISECONDS = 60;
 /** The compiler needs some hundred calls to settle the lattice code. */
-const WARM_UP_MS = 1000;
+const WARM_UP_MS = 600;
 const PEER_PASSES = 3;
+/** A pass over the noisy set with lattices takes Kaldi seconds, so it gets fewer. */
+const SLOW_ROUNDS = 1;
 
 interface Decoded {
   readonly wordIds: ArrayLike<number>;
@@ -40,6 +42,8 @@ interface Way {
   readonly by: string;
   readonly settings?: Record<string, unknown>;
   readonly twoThreads?: boolean;
+  /** The kind of lattice with which `latgen-faster-mapped` does the same work. */
+  readonly latgen?: string;
 }
 
 const WORKS: readonly { way: string; decoder: string; ours: readonly Way[] }[] = [
@@ -52,8 +56,8 @@ const WORKS: readonly { way: string; decoder: string; ours: readonly Way[] }[] =
     way: "lattice",
     decoder: "LatticeSimpleDecoder, raw lattice in memory",
     ours: [
-      { by: "Softbit, raw lattice as text", settings: { lattice: "raw" } },
-      { by: "Softbit, word lattice as text", settings: { lattice: "word" } },
+      { by: "Softbit, raw lattice as text", settings: { lattice: "raw" }, latgen: "raw" },
+      { by: "Softbit, word lattice as text", settings: { lattice: "word" }, latgen: "word" },
       { by: "Softbit, 10 best", settings: { nBest: 10 } },
     ],
   },
@@ -80,16 +84,20 @@ function scoresOf(set: string): KeyedArray[] {
   return [...members.values()].map((array) => ({ array: array as NdArray }));
 }
 
-async function timePeer(peer: Worker, line: string): Promise<number> {
+async function timePeer(peer: Worker, line: string, passes = PEER_PASSES): Promise<number> {
   const times: number[] = [];
-  while (times.length < PEER_PASSES) times.push(1e6 * (await peer.ask(line)));
+  while (times.length < passes) times.push(1e6 * (await peer.ask(line)));
   return median(times);
+}
+
+async function decodedBy(peer: Worker): Promise<Decoded[]> {
+  return JSON.parse(Buffer.from(await peer.read("decoded")).toString());
 }
 
 async function measure(
   set: string,
   { way, decoder, ours }: (typeof WORKS)[number],
-  peer: Worker,
+  [peer, latgen]: readonly [Worker, Worker | undefined],
   pool: Pool,
   rounds: number,
 ): Promise<Row[]> {
@@ -116,11 +124,19 @@ async function measure(
     await timeCalls(call, WARM_UP_MS);
     calls.push(call);
   }
-  const [theirs, ...times] = await alternate(rounds, [
-    () => timePeer(peer, `${way} ${set}`),
+  const slow = set === "noisy" && way === "lattice";
+  const kinds = ours.flatMap((each) => (latgen && each.latgen) || []);
+  const written: Decoded[][] = [];
+  const [theirs, ...times] = await alternate(slow ? SLOW_ROUNDS : rounds, [
+    () => timePeer(peer, `${way} ${set}`, set === "noisy" ? 1 : PEER_PASSES),
     ...calls.map((call) => () => timeCalls(call, MILLISECONDS)),
+    ...kinds.map((kind, k) => async () => {
+      const micros = await timePeer(latgen as Worker, `${kind} ${set}`, 1);
+      written[k] = await decodedBy(latgen as Worker);
+      return micros;
+    }),
   ]);
-  const kaldi: Decoded[] = JSON.parse(Buffer.from(await peer.read("decoded")).toString());
+  const kaldi = await decodedBy(peer);
   const row = (by: string, micros: number[], decoded: Decoded[]): Row => ({
     work: `${set}, ${way}`,
     by,
@@ -131,8 +147,17 @@ async function measure(
     "lattice arcs": decoded.reduce((sum, each) => sum + (each.latticeArcs ?? 0), 0) || undefined,
   });
   const rows = [row(`${peer.name}, ${decoder}`, theirs, kaldi)];
+  const decoded: Decoded[][] = [];
   for (const [k, { by }] of ours.entries()) {
-    rows.push({ ...row(by, times[k], await calls[k]()), ...ratio(theirs, times[k]) });
+    decoded.push(await calls[k]());
+    rows.push({ ...row(by, times[k], decoded[k]), ...ratio(theirs, times[k]) });
+  }
+  for (const [n, kind] of kinds.entries()) {
+    const [micros, k] = [times[ours.length + n], ours.findIndex((each) => each.latgen === kind)];
+    rows.push(
+      row(`${latgen?.name}, LatticeFasterDecoder, ${kind} lattice in binary`, micros, written[n]),
+    );
+    rows.push({ ...row(ours[k].by, times[k], decoded[k]), ...ratio(micros, times[k]) });
   }
   return rows;
 }
@@ -153,19 +178,30 @@ async function measureReading(peer: Worker, rounds: number): Promise<Row[]> {
   ];
 }
 
+async function startLatgen(args: readonly (string | number)[]): Promise<Worker | Missing> {
+  if ((await outputOf("latgen-faster-mapped", ["--help"])) === undefined) {
+    return { missing: "For LatticeFasterDecoder, put conda-forge's `kaldi` on the PATH." };
+  }
+  return startPython("Kaldi", "kaldiio", "kaldi_latgen.py", args);
+}
+
 export async function benchWfst(rounds: number): Promise<Section> {
   const title = `Five LibriVox sentences, clean and at 5 dB, at beam ${BEAM} and lattice beam ${LATTICE_BEAM}: whole calls on one core`;
   const args = [DATA, BEAM, LATTICE_BEAM];
   const peer = await startPython("kaldi-decoder", "kaldi_decoder", "kaldi_decoders.py", args);
   if ("missing" in peer) return { title, rows: [{ by: peer.missing }] };
+  const program = await startLatgen(args);
+  const latgen = "missing" in program ? undefined : program;
   const pool = await Pool.open({ devices: ["cpu"], threads: 2 });
   const rows: Row[] = [];
   for (const work of WORKS) {
     for (const set of ["clean", "noisy"])
-      rows.push(...(await measure(set, work, peer, pool, rounds)));
+      rows.push(...(await measure(set, work, [peer, latgen], pool, rounds)));
   }
   rows.push(...(await measureReading(peer, rounds)));
+  if ("missing" in program) rows.push({ by: program.missing });
   peer.close();
+  latgen?.close();
   await pool.close();
   return { title, rows };
 }

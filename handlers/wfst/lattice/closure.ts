@@ -1,14 +1,25 @@
 /** The cheapest ways through a lattice from a set of nodes to each next word. */
-import { Heap } from "./heap.ts";
+import { LabelTree, NO_LABELS } from "./labels.ts";
 import type { OrderedLattice } from "./ordered.ts";
+import { zeros } from "./slab.ts";
 
 export class OutOfSteps extends Error {}
 
-/** A way to a node. `step` is its last link in the closure's log, or -1 - k for origin k. */
-export interface Way {
+interface Place {
   readonly node: number;
   readonly cost: number;
-  readonly step: number;
+  readonly graph: number;
+  readonly acoustic: number;
+}
+
+/** A node to set out from, with the costs and input labels that are owed there. */
+export interface Origin extends Place {
+  readonly labels: readonly number[];
+}
+
+/** A way to a node, with what its origin owed. Its labels are a sequence of the closure's tree. */
+export interface Way extends Place {
+  readonly labels: number;
 }
 
 /** A word that can come next, or with word 0 the end of the utterance. */
@@ -30,15 +41,16 @@ export class Closure {
   readonly #lattice: OrderedLattice;
   readonly #linkCost: Float64Array;
   readonly #toEnd: Float64Array;
-  readonly #queue = new Heap<number>();
-  /** Of each node in the search under way: its cost, and the link and step that it came by. */
+  /** Of each node in the search under way: its costs, and its labels but for the last link's. */
   readonly #cost: Float64Array;
-  readonly #link: Int32Array;
-  readonly #step: Int32Array;
-  readonly #queued: Uint8Array;
-  /** Pairs of a link and the step before it, from all searches so far. */
-  #log = new Int32Array(1024);
-  #logged = 0;
+  readonly #graph: Float64Array;
+  readonly #acoustic: Float64Array;
+  readonly #labels: Int32Array;
+  readonly #lastLabel: Int32Array;
+  /** A bit for each node that waits. The lowest goes first, which is the lattice's order. */
+  readonly #queued: Int32Array;
+  /** Of all searches so far. */
+  readonly tree: LabelTree = new LabelTree();
   #steps: number;
 
   /** Any method throws `OutOfSteps` once `steps` links have been handled. */
@@ -46,15 +58,18 @@ export class Closure {
     const { nodes, graphCost, acousticCost } = lattice;
     this.#lattice = lattice;
     this.#steps = steps;
-    this.#linkCost = new Float64Array(graphCost);
+    this.#linkCost = zeros(Float64Array, graphCost.length);
     for (let link = 0; link < graphCost.length; link++) {
-      this.#linkCost[link] += acousticScale * acousticCost[link];
+      this.#linkCost[link] = graphCost[link] + acousticScale * acousticCost[link];
     }
-    this.#cost = new Float64Array(nodes).fill(NEVER);
-    this.#link = new Int32Array(nodes);
-    this.#step = new Int32Array(nodes);
-    this.#queued = new Uint8Array(nodes);
-    this.#toEnd = new Float64Array(lattice.finalCost);
+    this.#cost = zeros(Float64Array, nodes).fill(NEVER);
+    this.#graph = zeros(Float64Array, nodes);
+    this.#acoustic = zeros(Float64Array, nodes);
+    this.#labels = zeros(Int32Array, nodes);
+    this.#lastLabel = zeros(Int32Array, nodes);
+    this.#queued = zeros(Int32Array, (nodes + 31) >> 5);
+    this.#toEnd = zeros(Float64Array, nodes);
+    this.#toEnd.set(lattice.finalCost);
     while (this.#sweepBackwards()) this.spend(graphCost.length);
   }
 
@@ -86,91 +101,91 @@ export class Closure {
     return cyclic && changed;
   }
 
-  #record(link: number, before: number): number {
-    if (this.#logged === this.#log.length) {
-      const longer = new Int32Array(2 * this.#logged);
-      longer.set(this.#log);
-      this.#log = longer;
+  #offer(crossings: Map<number, Crossing>, word: number, way: Way, cost: number): void {
+    this.spend(STEPS_OF_A_WAY);
+    const known = crossings.get(word);
+    if (!known) crossings.set(word, { word, cost, ways: [way] });
+    else {
+      known.cost = Math.min(known.cost, cost);
+      known.ways.push(way);
     }
-    this.#log[this.#logged] = link;
-    this.#log[this.#logged + 1] = before;
-    this.#logged += 2;
-    return this.#logged - 2;
   }
 
-  #reach(node: number, cost: number, link: number, step: number): void {
-    this.#cost[node] = cost;
-    this.#link[node] = link;
-    this.#step[node] = step;
-    if (this.#queued[node]) return;
-    this.#queued[node] = 1;
-    this.#queue.push(node, node);
-  }
-
-  /** Cheapest first. Ways that end more than `slack` above the cheapest one are left out. */
-  cross(origins: readonly Omit<Way, "step">[], slack: number): Crossing[] {
-    const { first, target, outputLabel, finalCost } = this.#lattice;
-    const [costs, linkCost, toEnd] = [this.#cost, this.#linkCost, this.#toEnd];
-    const best = origins.reduce(
-      (least, { node, cost }) => Math.min(least, cost + toEnd[node]),
-      NEVER,
-    );
+  /**
+   * Cheapest first. Ways that end more than `slack` above the cheapest one are left out. The origins
+   * go by node.
+   */
+  cross(origins: readonly Origin[], slack: number): Crossing[] {
+    const { first, target, inputLabel, outputLabel, graphCost, acousticCost, finalCost } =
+      this.#lattice;
+    const [costs, graphs, acoustics] = [this.#cost, this.#graph, this.#acoustic];
+    const [linkCost, toEnd, queued, tree] = [this.#linkCost, this.#toEnd, this.#queued, this.tree];
+    const [before, lastLabel] = [this.#labels, this.#lastLabel];
+    let best = NEVER;
+    for (const { node, cost, graph, acoustic, labels } of origins) {
+      best = Math.min(best, cost + toEnd[node]);
+      costs[node] = cost;
+      graphs[node] = graph;
+      acoustics[node] = acoustic;
+      before[node] = NO_LABELS;
+      for (const label of labels) before[node] = tree.append(before[node], label);
+      lastLabel[node] = 0;
+      queued[node >> 5] |= 1 << node;
+      this.spend(labels.length);
+    }
     const limit = Math.min(best + slack + ROUNDING * Math.abs(best), Number.MAX_VALUE);
     const crossings = new Map<number, Crossing>();
-    const offer = (word: number, way: Way, cost: number): void => {
-      this.spend(STEPS_OF_A_WAY);
-      const known = crossings.get(word);
-      if (!known) crossings.set(word, { word, cost, ways: [way] });
-      else {
-        known.cost = Math.min(known.cost, cost);
-        known.ways.push(way);
-      }
-    };
     const visited: number[] = [];
-    for (const [k, { node, cost }] of origins.entries()) this.#reach(node, cost, -1, -1 - k);
-    for (let node = this.#queue.pop(); node !== undefined; node = this.#queue.pop()) {
-      this.#queued[node] = 0;
-      visited.push(node);
+    let highest = origins[origins.length - 1].node;
+    for (let group = origins[0].node >> 5, skipped = 0; group <= highest >> 5; ) {
+      const bits = queued[group];
+      if (bits === 0) {
+        group++;
+        if (++skipped % 8 === 0) this.spend(1);
+        continue;
+      }
+      const node = (group << 5) + 31 - Math.clz32(bits & -bits);
+      queued[group] = bits ^ (1 << node);
       this.spend(1 + first[node + 1] - first[node]);
       const here = costs[node];
-      const by = this.#link[node];
-      const step = by < 0 ? this.#step[node] : this.#record(by, this.#step[node]);
-      const ended = here + finalCost[node];
-      if (ended <= limit) offer(0, { node, cost: ended, step }, ended);
+      const graphHere = graphs[node];
+      const acousticHere = acoustics[node];
+      const labels = tree.append(before[node], lastLabel[node]);
+      const cost = here + finalCost[node];
+      if (cost <= limit) {
+        const graph = graphHere + finalCost[node];
+        this.#offer(crossings, 0, { node, cost, graph, acoustic: acousticHere, labels }, cost);
+      }
       for (let link = first[node]; link < first[node + 1]; link++) {
         const next = target[link];
         const cost = here + linkCost[link];
         const total = cost + toEnd[next];
         if (!(total <= limit)) continue;
+        const graph = graphHere + graphCost[link];
+        const acoustic = acousticHere + acousticCost[link];
         if (outputLabel[link] !== 0) {
-          offer(outputLabel[link], { node: next, cost, step: this.#record(link, step) }, total);
+          const way = {
+            node: next,
+            cost,
+            graph,
+            acoustic,
+            labels: tree.append(labels, inputLabel[link]),
+          };
+          this.#offer(crossings, outputLabel[link], way, total);
         } else if (cost < costs[next] - (next <= node ? LEAST_GAIN : 0)) {
-          this.#reach(next, cost, link, step);
+          costs[next] = cost;
+          graphs[next] = graph;
+          acoustics[next] = acoustic;
+          before[next] = labels;
+          lastLabel[next] = inputLabel[link];
+          queued[next >> 5] |= 1 << next;
+          if (next > highest) highest = next;
+          if (next >> 5 < group) group = next >> 5;
         }
       }
+      visited.push(node);
     }
     for (const node of visited) costs[node] = NEVER;
     return [...crossings.values()].sort((a, b) => a.cost - b.cost || a.word - b.word);
-  }
-
-  /** The origin that a way set out from, and its costs and input labels since. */
-  trace(way: Way): { origin: number; graph: number; acoustic: number; labels: number[] } {
-    const { inputLabel, graphCost, acousticCost } = this.#lattice;
-    const labels: number[] = [];
-    let graph = 0;
-    let acoustic = 0;
-    let step = way.step;
-    for (; step >= 0; step = this.#log[step + 1]) {
-      const link = this.#log[step];
-      graph += graphCost[link];
-      acoustic += acousticCost[link];
-      if (inputLabel[link] !== 0) labels.push(inputLabel[link]);
-      this.spend(1);
-    }
-    return { origin: -1 - step, graph, acoustic, labels: labels.reverse() };
-  }
-
-  finalCost(node: number): number {
-    return this.#lattice.finalCost[node];
   }
 }

@@ -2,28 +2,24 @@
  * Determinises a lattice on its words, a state at a time and only where asked. A state is a set of
  * nodes, each with the costs and input labels that the arcs so far have not yet put out.
  */
-import type { Closure, Crossing } from "./closure.ts";
-
-interface Member {
-  readonly node: number;
-  readonly cost: number;
-  readonly graph: number;
-  readonly acoustic: number;
-  readonly labels: readonly number[];
-}
+import type { Closure, Crossing, Origin as Member, Way } from "./closure.ts";
 
 export interface WordState {
   readonly members: readonly Member[];
   exits: readonly Crossing[] | undefined;
   /** Those of the first exits, as far as they have been asked for. */
   readonly arcs: WordArc[];
+  /** Its place in a word lattice, or -1, and how many of its arcs are there. */
+  number: number;
+  kept: number;
 }
 
 export interface WordArc {
   readonly word: number;
   readonly graph: number;
   readonly acoustic: number;
-  readonly labels: readonly number[];
+  /** A sequence of the closure's tree. */
+  readonly labels: number;
   /** Undefined at the end of the utterance. */
   readonly next: WordState | undefined;
 }
@@ -32,7 +28,7 @@ export interface WordArc {
 const RESOLUTION = 2 ** 16;
 
 function stateOf(members: readonly Member[]): WordState {
-  return { members, exits: undefined, arcs: [] };
+  return { members, exits: undefined, arcs: [], number: -1, kept: 0 };
 }
 
 const rounded = (cost: number): number => Math.round(cost * RESOLUTION);
@@ -58,15 +54,14 @@ function isSame(a: Member, b: Member): boolean {
   );
 }
 
-function sharedLength(members: readonly Member[]): number {
-  const model = members[0].labels;
-  let shared = model.length;
-  for (const { labels } of members) {
-    let same = 0;
-    while (same < shared && same < labels.length && labels[same] === model[same]) same++;
-    shared = same;
-  }
-  return shared;
+const NONE: readonly number[] = [];
+
+/** The cheapest way to each node, by node. */
+function distinct(ways: Way[]): Way[] {
+  if (ways.length === 1) return ways;
+  return ways
+    .sort((a, b) => a.node - b.node || a.cost - b.cost)
+    .filter(({ node }, at) => at === 0 || node !== ways[at - 1].node);
 }
 
 export class Determinizer {
@@ -85,34 +80,33 @@ export class Determinizer {
   }
 
   /** The arc takes the cheapest way's costs, and the labels that all ways start with. */
-  follow(state: WordState, { word, ways }: Crossing): WordArc {
-    const distinct = ways
-      .sort((a, b) => (word === 0 ? 0 : a.node - b.node) || a.cost - b.cost)
-      .filter(({ node }, at) => at === 0 || (word !== 0 && node !== ways[at - 1].node));
-    const reached = distinct.map((way): Member => {
-      const since = this.#closure.trace(way);
-      const from = state.members[since.origin];
-      this.#closure.spend(from.labels.length);
-      return {
-        node: way.node,
-        cost: way.cost,
-        graph: from.graph + since.graph + (word === 0 ? this.#closure.finalCost(way.node) : 0),
-        acoustic: from.acoustic + since.acoustic,
-        labels: from.labels.length > 0 ? [...from.labels, ...since.labels] : since.labels,
-      };
-    });
-    const { cost, graph, acoustic, labels } = reached.reduce((a, b) => (b.cost < a.cost ? b : a));
+  follow({ word, ways }: Crossing): WordArc {
+    const { tree } = this.#closure;
+    const reached = word === 0 ? ways : distinct(ways);
+    let best = reached[0];
+    for (const way of reached) {
+      if (way.cost < best.cost) best = way;
+      this.#closure.spend(tree.lengthOf(way.labels));
+    }
+    const { cost, graph, acoustic } = best;
+    let { labels } = best;
     if (word === 0) return { word, graph, acoustic, labels, next: undefined };
 
-    const shared = sharedLength(reached);
-    const members = reached.map((member) => ({
-      node: member.node,
-      cost: member.cost - cost,
-      graph: member.graph - graph,
-      acoustic: member.acoustic - acoustic,
-      labels: member.labels.slice(shared),
-    }));
-    return { word, graph, acoustic, labels: labels.slice(0, shared), next: this.#intern(members) };
+    for (const way of reached) labels = tree.common(labels, way.labels);
+    const members: Member[] = [];
+    for (const way of reached) {
+      const length = tree.lengthOf(way.labels) - tree.lengthOf(labels);
+      const owed = length > 0 ? new Array<number>(length) : undefined;
+      if (owed) tree.copy(way.labels, owed, 0, length);
+      members.push({
+        node: way.node,
+        cost: way.cost - cost,
+        graph: way.graph - graph,
+        acoustic: way.acoustic - acoustic,
+        labels: owed ?? NONE,
+      });
+    }
+    return { word, graph, acoustic, labels, next: this.#intern(members) };
   }
 
   /** Sets whose hashes clash take the keys that follow. */

@@ -1,5 +1,6 @@
 /** A raw lattice in topological order, which Kaldi's programs and our determinisation want. */
 import type { RawLattice } from "./raw.ts";
+import { zeros } from "./slab.ts";
 
 /**
  * Nodes go by frame, and links lead forwards unless they close an epsilon cycle. Node n has links
@@ -11,19 +12,19 @@ export interface OrderedLattice extends Omit<RawLattice, "frame" | "source"> {
 
 /** The items in the order of their keys, and where each key's run starts. It is stable. */
 function groupBy(keys: Int32Array, groups: number): { first: Int32Array; items: Int32Array } {
-  const first = new Int32Array(groups + 2);
+  const first = zeros(Int32Array, groups + 2);
   for (let item = 0; item < keys.length; item++) first[keys[item] + 2]++;
   for (let group = 2; group < first.length; group++) first[group] += first[group - 1];
-  const items = new Int32Array(keys.length);
+  const items = zeros(Int32Array, keys.length);
   for (let item = 0; item < keys.length; item++) items[first[keys[item] + 1]++] = item;
   return { first, items };
 }
 
 /** The nodes that node 0 reaches, each before its successors if there is no cycle. */
 export function reversePostorder(nodes: number, first: Int32Array, target: Int32Array): Int32Array {
-  const order = new Int32Array(nodes);
-  const next = new Int32Array(nodes).fill(-1);
-  const stack = new Int32Array(nodes);
+  const order = zeros(Int32Array, nodes);
+  const next = zeros(Int32Array, nodes).fill(-1);
+  const stack = zeros(Int32Array, nodes);
   let placed = nodes;
   next[0] = first[0];
   for (let top = Math.min(nodes, 1) - 1; top >= 0; ) {
@@ -43,14 +44,9 @@ export function reversePostorder(nodes: number, first: Int32Array, target: Int32
 }
 
 function pick(values: Int32Array, indices: Int32Array): Int32Array {
-  const picked = new Int32Array(indices.length);
+  const picked = zeros(Int32Array, indices.length);
   for (let at = 0; at < picked.length; at++) picked[at] = values[indices[at]];
   return picked;
-}
-
-function pickCosts(costs: Float32Array, indices: Int32Array): Float32Array {
-  const bits = new Int32Array(costs.buffer, costs.byteOffset, costs.length);
-  return new Float32Array(pick(bits, indices).buffer);
 }
 
 export function orderLattice(raw: RawLattice): OrderedLattice {
@@ -61,25 +57,29 @@ export function orderLattice(raw: RawLattice): OrderedLattice {
   for (let at = 0; at < frames.length; at++) lastFrame = Math.max(lastFrame, frames[at]);
   const order = pick(reached, groupBy(frames, lastFrame + 1).items);
 
-  const rank = new Int32Array(raw.nodes);
-  const first = new Int32Array(order.length + 1);
-  const listed = new Int32Array(links.length);
-  let count = 0;
+  const rank = zeros(Int32Array, raw.nodes);
+  const first = zeros(Int32Array, order.length + 1);
   for (let at = 0; at < order.length; at++) {
-    const node = order[at];
-    rank[node] = at;
-    for (let run = runs[node]; run < runs[node + 1]; run++) listed[count++] = links[run];
-    first[at + 1] = count;
+    rank[order[at]] = at;
+    first[at + 1] = first[at] + runs[order[at] + 1] - runs[order[at]];
   }
-  const kept = listed.subarray(0, count);
-  return {
-    nodes: order.length,
-    first,
-    finalCost: pickCosts(raw.finalCost, order),
-    target: pick(rank, pick(raw.target, kept)),
-    inputLabel: pick(raw.inputLabel, kept),
-    outputLabel: pick(raw.outputLabel, kept),
-    graphCost: pickCosts(raw.graphCost, kept),
-    acousticCost: pickCosts(raw.acousticCost, kept),
-  };
+  const count = first[order.length];
+  const finalCost = zeros(Float32Array, order.length);
+  const target = zeros(Int32Array, count);
+  const [inputLabel, outputLabel] = [zeros(Int32Array, count), zeros(Int32Array, count)];
+  const [graphCost, acousticCost] = [zeros(Float32Array, count), zeros(Float32Array, count)];
+  for (let at = 0, to = 0; at < order.length; at++) {
+    const node = order[at];
+    finalCost[at] = raw.finalCost[node];
+    for (let run = runs[node]; run < runs[node + 1]; run++, to++) {
+      const link = links[run];
+      target[to] = rank[raw.target[link]];
+      inputLabel[to] = raw.inputLabel[link];
+      outputLabel[to] = raw.outputLabel[link];
+      graphCost[to] = raw.graphCost[link];
+      acousticCost[to] = raw.acousticCost[link];
+    }
+  }
+  const nodes = order.length;
+  return { nodes, first, finalCost, target, inputLabel, outputLabel, graphCost, acousticCost };
 }

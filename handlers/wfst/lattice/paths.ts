@@ -5,6 +5,7 @@
 import { type Closure, OutOfSteps } from "./closure.ts";
 import { Determinizer, type WordArc, type WordState } from "./determinizer.ts";
 import { Heap } from "./heap.ts";
+import type { LabelTree } from "./labels.ts";
 import { reversePostorder } from "./ordered.ts";
 
 type Path = { readonly arc: WordArc; readonly earlier: Path } | undefined;
@@ -59,7 +60,7 @@ class Turns {
         const extra = turn.extra + (exits[exit + 1].cost - exits[exit].cost);
         if (extra <= this.#beam) this.#heap.push(extra, { path, state, exit: exit + 1, extra });
       }
-      state.arcs[exit] ??= this.#words.follow(state, exits[exit]);
+      state.arcs[exit] ??= this.#words.follow(exits[exit]);
       const arc = state.arcs[exit];
       path = { arc, earlier: path };
       if (!arc.next || stopsAt(arc.next)) return path;
@@ -111,50 +112,52 @@ export function listBest(closure: Closure, count: number, list: Hypothesis[]): v
   }
 }
 
+const isListed = (state: WordState): boolean => state.number >= 0;
+
 /** Grows a word lattice by whole paths, cheapest first. */
 export class WordLattice {
-  readonly #arcs = new Map<WordState, WordArc[]>();
+  readonly #states: WordState[] = [];
+  /** It holds the labels of the arcs, if there are any. */
+  tree: LabelTree | undefined;
   /** Every word sequence that costs less than the best one plus this is present. */
   beam = 0;
 
   /** The best path is kept whatever its length. */
   grow(closure: Closure, beam: number, mostArcs: number): void {
     const turns = new Turns(closure, beam);
+    this.tree = closure.tree;
     let count = 0;
     for (let turn = turns.next(); turn; turn = turns.next()) {
       this.beam = Math.min(beam, turn.extra);
-      const arcs = arcsBetween(
-        turn.path,
-        turns.take(turn, (state) => this.#arcs.has(state)),
-      );
-      const grown = count + arcs.filter((arc) => arc.next).length;
-      if (grown > mostArcs && this.#arcs.size > 0) return;
-      count = grown;
+      const arcs = arcsBetween(turn.path, turns.take(turn, isListed));
+      count += arcs.length - (arcs[arcs.length - 1].next ? 0 : 1);
+      if (count > mostArcs && this.#states.length > 0) return;
       let { state } = turn;
       for (const arc of arcs) {
-        const own = this.#arcs.get(state) ?? [];
-        own.push(arc);
-        this.#arcs.set(state, own);
+        if (!isListed(state)) state.number = this.#states.push(state) - 1;
+        state.kept++;
         state = arc.next ?? state;
       }
     }
     this.beam = beam;
   }
 
-  /** Each state's arcs, in topological order, and the number of the state that an arc enters. */
-  states(): { arcs: WordArc[][]; targetOf(arc: WordArc): number } {
-    const found = [...this.#arcs.keys()];
-    const lists = [...this.#arcs.values()];
-    const numbers = new Map<WordState | undefined, number>(found.map((state, n) => [state, n]));
-    const targetOf = (arc: WordArc): number => numbers.get(arc.next) ?? -1;
+  /** In topological order, which their numbers then follow. */
+  states(): WordState[] {
+    const found = this.#states;
     const first = new Int32Array(found.length + 1);
     const targets: number[] = [];
-    for (const [state, arcs] of lists.entries()) {
-      for (const arc of arcs) if (arc.next) targets.push(targetOf(arc));
-      first[state + 1] = targets.length;
+    for (const { arcs, kept, number } of found) {
+      for (let exit = 0; exit < kept; exit++) {
+        const { next } = arcs[exit];
+        if (next) targets.push(next.number);
+      }
+      first[number + 1] = targets.length;
     }
-    const order = reversePostorder(found.length, first, Int32Array.from(targets));
-    for (const [rank, state] of order.entries()) numbers.set(found[state], rank);
-    return { arcs: Array.from(order, (state) => lists[state]), targetOf };
+    const order = reversePostorder(found.length, first, new Int32Array(targets));
+    return Array.from(order, (state, rank) => {
+      found[state].number = rank;
+      return found[state];
+    });
   }
 }

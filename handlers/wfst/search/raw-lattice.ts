@@ -2,13 +2,14 @@
 import { type Graph, wordsOf } from "../../../kernels/wfst/graph.ts";
 import { LINK, NODE, RECORD_WORDS, wordsIn } from "../../../kernels/wfst/records.ts";
 import type { RawLattice } from "../lattice/raw.ts";
+import { zeros } from "../lattice/slab.ts";
 import type { Records } from "./history.ts";
 
 /** A sort key holds a state or an arc above a record's number. */
 const NUMBERS = 2 ** 24;
 
 /** Sorts each run of `keys` that starts at an entry of `starts`, and leaves the records' numbers. */
-function sortRuns(keys: Float64Array, starts: ArrayLike<number>): Int32Array {
+function sortRuns(keys: Float64Array, starts: Int32Array): Int32Array {
   for (let run = 0; run + 1 < starts.length; run++) {
     const [begin, end] = [starts[run], starts[run + 1]];
     if (end - begin > 16) keys.subarray(begin, end).sort();
@@ -19,29 +20,30 @@ function sortRuns(keys: Float64Array, starts: ArrayLike<number>): Int32Array {
       keys[at] = key;
     }
   }
-  const order = new Int32Array(keys.length);
+  const order = zeros(Int32Array, keys.length);
   for (let at = 0; at < keys.length; at++) order[at] = keys[at] & (NUMBERS - 1);
   return order;
 }
 
 /** The start, and then by frame and state. */
 function orderNodes(node: Int32Array, nodes: number): Int32Array {
-  const keys = new Float64Array(nodes);
+  const keys = zeros(Float64Array, nodes);
   const starts = [1];
   for (let at = 1; at < nodes; at++) {
     const field = RECORD_WORDS * at;
     keys[at] = node[field + NODE.state] * NUMBERS + at;
     if (node[field + NODE.frame] !== node[field - RECORD_WORDS + NODE.frame]) starts.push(at);
   }
-  return sortRuns(keys, [...starts, nodes]);
+  starts.push(nodes);
+  return sortRuns(keys, new Int32Array(starts));
 }
 
 /** By source and arc. */
 function orderLinks(link: Int32Array, links: number, numberOf: Int32Array): Int32Array {
-  const starts = new Int32Array(numberOf.length + 1);
+  const starts = zeros(Int32Array, numberOf.length + 1);
   for (let at = 0; at < links; at++) starts[numberOf[link[RECORD_WORDS * at + LINK.from]]]++;
   for (let node = 1; node < starts.length; node++) starts[node] += starts[node - 1];
-  const keys = new Float64Array(links);
+  const keys = zeros(Float64Array, links);
   for (let at = links - 1; at >= 0; at--) {
     const field = RECORD_WORDS * at;
     keys[--starts[numberOf[link[field + LINK.from]]]] = link[field + LINK.arc] * NUMBERS + at;
@@ -58,29 +60,34 @@ export function rawLattice(graph: Graph, records: Records, finals: Float32Array)
     added += wordsOf(graph, link[RECORD_WORDS * at + LINK.arc]).length - 1;
   }
   const [nodes, links] = [records.nodes + added, records.links + added];
-  const [frame, finalCost] = [new Int32Array(nodes), new Float32Array(nodes).fill(Infinity)];
-  const numberOf = new Int32Array(records.nodes);
+  const [frame, finalCost] = [zeros(Int32Array, nodes), zeros(Float32Array, nodes).fill(Infinity)];
+  const numberOf = zeros(Int32Array, records.nodes);
   const firstToken = records.nodes - records.tokens;
-  orderNodes(node, records.nodes).forEach((old, number) => {
+  const nodeOrder = orderNodes(node, records.nodes);
+  for (let number = 0; number < nodeOrder.length; number++) {
+    const old = nodeOrder[number];
     numberOf[old] = number;
     frame[number] = node[RECORD_WORDS * old + NODE.frame];
     if (old >= firstToken) finalCost[number] = finals[old - firstToken];
-  });
+  }
 
-  const [source, target, inputLabel, outputLabel] = [0, 1, 2, 3].map(() => new Int32Array(links));
-  const [graphCost, acousticCost] = [new Float32Array(links), new Float32Array(links)];
+  const [source, target, inputLabel, outputLabel] = [0, 1, 2, 3].map(() =>
+    zeros(Int32Array, links),
+  );
+  const [graphCost, acousticCost] = [zeros(Float32Array, links), zeros(Float32Array, links)];
   let [at, fresh] = [0, records.nodes];
-  for (const old of orderLinks(link, records.links, numberOf)) {
-    const field = RECORD_WORDS * old;
+  const linkOrder = orderLinks(link, records.links, numberOf);
+  for (let rank = 0; rank < linkOrder.length; rank++) {
+    const field = RECORD_WORDS * linkOrder[rank];
     const arc = link[field + LINK.arc];
     const to = numberOf[link[field + LINK.to]];
     source[at] = numberOf[link[field + LINK.from]];
     inputLabel[at] = graph.label[arc];
     graphCost[at] = graph.weight[arc];
     acousticCost[at] = linkReal[field + LINK.acoustic];
-    const words = wordsOf(graph, arc);
-    outputLabel[at] = words[0];
-    for (let place = 1; place < words.length; place++) {
+    const words = graph.word[arc] < 0 ? wordsOf(graph, arc) : undefined;
+    outputLabel[at] = words ? words[0] : graph.word[arc];
+    for (let place = 1; words && place < words.length; place++) {
       frame[fresh] = frame[to];
       target[at++] = fresh;
       source[at] = fresh++;
