@@ -11,6 +11,7 @@ import { advance, runPieces, type Stream, silence, stretchOf } from "./stream.ts
 /** A piece's work, in nanoseconds. Between pieces others overtake, and a caller's leaving counts. */
 const PIECE_COST = 8e6;
 const BYTES_BETWEEN_PAUSES = 2 ** 22;
+const ROWS_BETWEEN_PAUSES = 2 ** 14;
 /** What the capacities of two stretches may add up to, beyond that of both as one. */
 const SLACK = 8;
 
@@ -57,6 +58,7 @@ async function closeUp(
       await setImmediate();
     }
     data.fill(0, row * to + bytes, (row + 1) * to);
+    if ((row + 1) % ROWS_BETWEEN_PAUSES === 0) await setImmediate();
   }
   return data.subarray(0, used.length * to);
 }

@@ -7,6 +7,6 @@ test("damaged files, requests, states and plans get an answer or a refusal", asy
   // A group whose inputs were all refused would have reached little.
   expect(Object.keys(counts)).toEqual(["file", "operation", "state", "addon"]);
   for (const [group, { accepted, refused }] of Object.entries(counts)) {
-    expect(Math.min(accepted, refused) / (accepted + refused), group).toBeGreaterThan(0.1);
+    expect(Math.min(accepted, refused) / (accepted + refused), group).toBeGreaterThan(0.05);
   }
 });

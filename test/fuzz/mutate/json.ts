@@ -7,7 +7,7 @@ import { edgeReal, edgeWhole } from "./numbers.ts";
 export type Fields = Record<string, unknown>;
 
 const DEEP = "<deep lists>";
-const STRAYS = [
+const STRAYS: readonly unknown[] = [
   ...[null, true, "", "1", "x", "constructor", "__proto__", "\ud800", DEEP],
   ...[[], [[]], [null], [[1], 2], {}, { re: [1] }, { base64: "AA==" }, { toString: 1 }],
 ];

@@ -24,7 +24,7 @@ function damage(dice: Dice, file: Buffer): Buffer {
   if (text.startsWith("softbit.")) return Buffer.from(mutateEnvelope(dice, text));
   // Damage gets past an archive's checksum only if it is done before packing.
   if (text.startsWith("PK") && file.length < 4096 && dice.chance(0.6)) {
-    const members = unzipSync(file);
+    const members: Record<string, Uint8Array> = unzipSync(file);
     const name = dice.pick(Object.keys(members));
     members[name] = mutateBytes(dice, Buffer.from(members[name]));
     return Buffer.from(zipSync(members, { mtime: 1e12, level: dice.pick([0, 6] as const) }));
@@ -46,7 +46,7 @@ async function tryFile(trial: Trial, corpus: Corpus, file: Buffer): Promise<unkn
     const body = dice.chance(0.1) ? mutateBytes(dice, form) : form;
     return send(trial, { path, query, headers: FORM, body });
   }
-  const headers = dice.chance(0.1) ? { "content-type": dice.pick(TYPES) } : {};
+  const headers = dice.chance(0.1) ? { "content-type": dice.pick(TYPES) } : undefined;
   return send(trial, { path, query, headers, body: file });
 }
 
