@@ -162,7 +162,7 @@ export function operationObject(operation: Operation): OperationObject {
           ...(operation.runsLong && { [PROGRESS_MEDIA_TYPE]: { schema: reply } }),
         },
       },
-      ...problems(400, 401, 408, 413, 415, 429, 503, 504),
+      ...problems(400, 401, 408, 413, 415, 429, 431, 503, 504),
       ...(operation.assets && problems(409)),
     },
   };

@@ -13,6 +13,10 @@ const PROBLEMS = {
     "QueueFull",
     "The server is full, or the key is over its rate. Try again after Retry-After.",
   ],
+  431: [
+    "LongHeaders",
+    "The URL and headers are over 16 KiB. Send state and long lists in the body.",
+  ],
   503: ["Unavailable", "The server is shutting down. Try again after Retry-After."],
   504: ["DeadlinePassed", "timeoutMs passed before the work was done."],
 } as const;

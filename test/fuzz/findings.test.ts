@@ -1,4 +1,4 @@
-/** Small requests that once took time or memory out of all proportion. */
+/** Requests that once took time or memory out of all proportion, or got an undocumented reply. */
 import { expect, test } from "vitest";
 import { useServer } from "../support/server.ts";
 
@@ -24,4 +24,11 @@ test("a sphere search's high maxNodes counts as work", async () => {
 
   await server.json("mimo/detect", request).expect(200);
   await server.json("mimo/detect", request, { maxNodes: 1e8 }).expect(413);
+});
+
+test("the document has the status of a query that is too long", async () => {
+  const { status } = await server.post("frontend/channelize", { channelList: Array(9000).fill(0) });
+  const { paths } = (await server.get("/openapi.json")).body;
+  expect(status).toBe(431);
+  expect(paths["/v1/frontend/channelize"].post.responses).toHaveProperty("431");
 });
