@@ -133,7 +133,7 @@ export const SETTINGS: { readonly [K in keyof ServerSettings]: Setting<ServerSet
     help: "requests a second with one API key",
     byDefault: "10000",
   },
-  maxActiveRequests: { ...whole(1, 1e6), help: "requests under way at once", byDefault: "256" },
+  maxActiveRequests: { ...whole(1, 1e6), help: "requests under way at once", byDefault: "128" },
   maxInFlightBytes: {
     ...size(),
     help: "bodies, outputs and replies of the requests under way",

@@ -1,6 +1,10 @@
 /** The worker thread's side of `offload`. */
+import { getPriority, setPriority } from "node:os";
 import { Piscina } from "piscina";
 import { type FieldError, InputError, type InputFault } from "./errors.ts";
+
+// On Linux this is the thread's own priority. It gives way to the event loop and to the kernels.
+if (process.platform === "linux") setPriority(Math.min(getPriority() + 10, 19));
 
 export interface Task {
   readonly moduleUrl: string;

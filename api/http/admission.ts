@@ -37,6 +37,8 @@ export class Admission {
   readonly bytes: Budget;
   waiting = 0;
   readonly #maxWaitMs: number;
+  readonly #noPlace: HttpError;
+  readonly #noMemory: HttpError;
   readonly #queues = new Map<number, Map<Claim, Waiter>>();
   #isPaused = false;
   #connections = 0;
@@ -45,6 +47,10 @@ export class Admission {
     this.requests = new Budget(maxActiveRequests, callers);
     this.bytes = new Budget(maxInFlightBytes, callers);
     this.#maxWaitMs = maxWaitMs;
+    this.#noPlace = busy(
+      `There is no room under maxActiveRequests, which is ${maxActiveRequests}.`,
+    );
+    this.#noMemory = busy(`There is no room under maxInFlightBytes, which is ${maxInFlightBytes}.`);
   }
 
   /**
@@ -58,10 +64,12 @@ export class Admission {
       return;
     }
     if (this.waiting >= WAITING_FACTOR * this.requests.limit) throw this.#refusal(claim);
+    // Requests that came in one burst must not all be refused in one long turn.
+    const waitMs = Math.round(this.#maxWaitMs * (1 - Math.random() / 4));
     const timer = setTimeout(() => {
       this.#dequeue(claim);
       decided(this.#activate(claim) ? undefined : this.#refusal(claim));
-    }, this.#maxWaitMs);
+    }, waitMs);
     const queue = this.#queues.get(claim.caller) ?? new Map<Claim, Waiter>();
     this.#queues.set(claim.caller, queue.set(claim, { timer, decided }));
     this.waiting++;
@@ -72,7 +80,7 @@ export class Admission {
     if (bytes <= claim.bytes || !claim.active) return;
     const [held, more] = [counted(claim.bytes), counted(bytes) - counted(claim.bytes)];
     this.#checkAlone(bytes);
-    if (more > 0 && !this.bytes.fits(claim.caller, more, held)) throw this.#noMemory();
+    if (more > 0 && !this.bytes.fits(claim.caller, more, held)) throw this.#noMemory;
     this.bytes.add(claim.caller, more);
     claim.bytes = bytes;
   }
@@ -107,7 +115,10 @@ export class Admission {
 
   /** The callers who hold least go first. */
   #wake(): void {
-    const callers = [...this.#queues].sort(([a], [b]) => this.requests.of(a) - this.requests.of(b));
+    const callers =
+      this.#queues.size === 1
+        ? this.#queues
+        : [...this.#queues].sort(([a], [b]) => this.requests.of(a) - this.requests.of(b));
     for (const [, queue] of callers) {
       for (const [claim, { decided }] of queue) {
         if (!this.#activate(claim)) break;
@@ -140,12 +151,7 @@ export class Admission {
     refuse("body", `${cause} Send fewer frames at a time.`, "over-limit");
   }
 
-  #noMemory(): HttpError {
-    return busy(`There is no room under maxInFlightBytes, which is ${this.bytes.limit}.`);
-  }
-
   #refusal({ caller }: Claim): HttpError {
-    if (this.requests.fits(caller, 1)) return this.#noMemory();
-    return busy(`There is no room under maxActiveRequests, which is ${this.requests.limit}.`);
+    return this.requests.fits(caller, 1) ? this.#noMemory : this.#noPlace;
   }
 }

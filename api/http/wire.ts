@@ -23,6 +23,9 @@ export function headerPairs(headers: readonly string[]): [string, string][] {
   return headers.flatMap((name, at) => (at % 2 ? [] : [[name, headers[at + 1]]]));
 }
 
+/** Left alone, Node reads 2 MiB of one upload in each turn, and every other request waits for that. */
+const TURN_BYTES = 1 << 18;
+
 export type NodeRequest = IncomingMessage | Http2ServerRequest;
 export type NodeResponse = ServerResponse | Http2ServerResponse;
 
@@ -61,9 +64,18 @@ export class NodeWire implements Wire {
 
   read(wanted: boolean, chunk: (bytes: Buffer) => void, end: () => void): void {
     if (wanted && this.#awaitsContinue) this.#response.writeContinue();
-    this.#request.on("data", chunk);
+    const request = this.#request;
+    let unbroken = 0;
+    request.on("data", (bytes: Buffer) => {
+      unbroken += bytes.length;
+      chunk(bytes);
+      if (unbroken < TURN_BYTES) return;
+      unbroken = 0;
+      request.pause();
+      setImmediate(() => request.resume());
+    });
     // An HTTP/2 request also ends when it is reset.
-    this.#request.on("end", () => this.#http2?.stream.aborted || end());
+    request.on("end", () => this.#http2?.stream.aborted || end());
   }
 
   head(status: number, headers: string[]): void {

@@ -9,6 +9,8 @@ import { curl, latencies, quantile, run, saved } from "./client.ts";
 const WIFI = `/v1/ldpc/decode?code=${WORKLOADS.wifi.code}`;
 const COMPACT = `${WIFI}&dtype=int8&packed=true&format=raw`;
 const OVERLOAD = 5;
+/** Where refusing costs as much as serving, no number offers that much. These are ten for each place. */
+const MOST_CLIENTS = 1280;
 
 interface Counts {
   readonly right: number;
@@ -41,22 +43,23 @@ async function overloaded(server: Child, path: string, frames: number): Promise<
   const url = server.url + path;
   const reply = await fetch(url, { method: "POST", body: int8 });
   const files = [saved("body", int8), saved("reply", new Uint8Array(await reply.arrayBuffer()))];
-  let capacity = 0;
-  for (const clients of [16, 64, 256]) {
-    const { right, seconds } = await wrk(url, files, clients, 3);
-    capacity = Math.max(capacity, right / seconds);
-  }
-  // wrk waits for each reply, so its rate is set by how many clients wait at the door. Where
-  // refusing costs as much as serving, no number reaches the rate: it then has 5 for each place.
+  const peak = async (): Promise<number> => {
+    const runs = [await wrk(url, files, 32, 3), await wrk(url, files, 128, 3)];
+    return Math.max(...runs.map(({ right, seconds }) => right / seconds));
+  };
+  await wrk(url, files, 32, 1);
+  const before = await peak();
+  // wrk waits for each reply, so its rate is set by how many clients wait at the door.
   const limits = (await (await fetch(`${server.url}/v1/limits`)).json()) as Record<string, number>;
-  const waiting = Math.ceil((1.2 * OVERLOAD * capacity * limits.maxWaitMs) / 1000);
-  const clients = Math.min(limits.maxActiveRequests + waiting, OVERLOAD * limits.maxActiveRequests);
+  const waiting = Math.ceil((OVERLOAD * before * limits.maxWaitMs) / 1000);
+  const clients = Math.min(limits.maxActiveRequests + waiting, MOST_CLIENTS);
   const load = wrk(url, files, clients, 20);
-  const health = await latencies(
-    { url: `${server.url}/health/ready`, pauseMs: 50, keepAlive: false },
-    load,
-  );
+  const probe = { url: `${server.url}/health/ready`, pauseMs: 50, keepAlive: false };
+  const connecting = await latencies(probe, setTimeout(2000));
+  const health = await latencies(probe, load);
   const { right, refused, wrong, seconds } = await load;
+  // The machine's speed drifts, so the peak is taken on both sides.
+  const capacity = (before + (await peak())) / 2;
   return {
     "capacity, /s": capacity,
     clients,
@@ -66,6 +69,7 @@ async function overloaded(server: Child, path: string, frames: number): Promise<
     "wrong or lost": wrong,
     "health p50, ms": quantile(health, 0.5),
     "health max, ms": quantile(health, 1),
+    "in the first 2 s": quantile(connecting, 1),
     "peak, MB": server.peakMegabytes(),
   };
 }

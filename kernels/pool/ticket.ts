@@ -1,5 +1,11 @@
 import { PoolError } from "./errors.ts";
 
+/** Made once, since taking a stack is the dearest step of a refusal. */
+const REASONS = {
+  cancelled: new PoolError("cancelled", "the caller has gone"),
+  deadline: new PoolError("deadline", "the deadline passed"),
+};
+
 /**
  * One request's stake in the pool: its deadline, its cancellation and what its jobs cost. Times are
  * `performance.now()` milliseconds. It stands in for an AbortSignal, which takes longer to create
@@ -25,8 +31,7 @@ export class Ticket {
   /** Drops the work that has not started. Its jobs reject once no device reads their inputs. */
   cancel(cause: "cancelled" | "deadline"): void {
     if (this.reason) return;
-    const message = cause === "deadline" ? "the deadline passed" : "the caller has gone";
-    this.reason = new PoolError(cause, message);
+    this.reason = REASONS[cause];
     this.onCancel?.(this);
   }
 }

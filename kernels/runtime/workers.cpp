@@ -1,5 +1,7 @@
 #include "runtime/workers.h"
 
+#include <unistd.h>
+
 #include <algorithm>
 #include <chrono>
 
@@ -44,6 +46,10 @@ std::deque<Launch*>& Workers::nextQueue() {
 
 void Workers::work() {
   using Clock = std::chrono::steady_clock;
+#ifdef __linux__
+  // There it applies to this thread alone, so the event loop gets a core as soon as it wants one.
+  [[maybe_unused]] const int niceness = nice(5);
+#endif
   std::unique_lock lock(mutex_);
   while (!stopping_) {
     std::deque<Launch*>& queue = nextQueue();

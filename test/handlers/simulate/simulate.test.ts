@@ -29,7 +29,7 @@ const HAMMING = {
 test("it knows every decoder of a code that corrects errors", () => {
   const decoders = OPERATIONS.map(({ path }) => path).filter((path) => path.includes("/decode"));
   const unknown = decoders.filter((path) => !CODEC_NAMES.includes(path));
-  expect(unknown.filter((path) => !/^(rlnc|space-time)\//.test(path))).toEqual([]);
+  expect(unknown.filter((path) => !/^(rlnc|space-time|wfst)\//.test(path))).toEqual([]);
 });
 
 describe.each(LINKS)(
