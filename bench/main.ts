@@ -15,10 +15,11 @@ import { benchPolarErrors } from "./accuracy/polar.ts";
 import { benchScppmErrors } from "./accuracy/scppm.ts";
 import { benchGpuResources } from "./gpu-resources.ts";
 import { format, type Section } from "./report.ts";
-import { benchBulk, benchMemory, benchSmall } from "./service/http.ts";
+import { benchBulk, benchIntake, benchMemory, benchSmall } from "./service/http.ts";
 import { benchCapped, benchGrowth } from "./service/limits.ts";
 import { benchNeighbour, benchOverload } from "./service/overload.ts";
 import { benchSoak } from "./service/soak.ts";
+import { benchStart } from "./service/start.ts";
 import { benchBeamform } from "./speed/beamform.ts";
 import { benchCdma } from "./speed/cdma.ts";
 import { benchChannelize } from "./speed/channelize.ts";
@@ -57,6 +58,8 @@ const USUAL: Record<string, Bench> = {
   bulk: benchBulk,
   small: benchSmall,
   memory: benchMemory,
+  intake: benchIntake,
+  start: benchStart,
   peers: benchPeers,
   "mimo-list": benchListDetectors,
   "mimo-linear": benchMimoLinear,

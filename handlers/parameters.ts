@@ -62,24 +62,34 @@ function explain(field: string, issue: z.core.$ZodIssue): string {
   }
 }
 
+type Schemas = ReadonlyMap<string, { schema: z.ZodType; json: JsonSchema }>;
+
 export class ScalarChecker {
   readonly #operation: Operation;
-  readonly #fields: ReadonlyMap<string, { schema: z.ZodType; json: JsonSchema }>;
-  /** Every field of the operation, arrays and assets too. */
-  readonly #known: readonly string[];
+  #schemas: Schemas | undefined;
 
   constructor(operation: Operation) {
     this.#operation = operation;
-    this.#fields = new Map(
-      Object.entries(scalarFields(operation)).map(([name, schema]) => {
+  }
+
+  /** Built on first use, to keep it out of the time to start. */
+  get #fields(): Schemas {
+    this.#schemas ??= new Map(
+      Object.entries(scalarFields(this.#operation)).map(([name, schema]) => {
         const json = z.toJSONSchema(schema, { io: "input", unrepresentable: "any" });
         return [name, { schema, json }];
       }),
     );
-    this.#known = [
-      ...Object.keys(operation.inputs),
-      ...Object.keys(operation.assets ?? {}),
-      ...(operation.state ? ["state"] : []),
+    return this.#schemas;
+  }
+
+  /** Every field of the operation, arrays and assets too. */
+  get #known(): readonly string[] {
+    const { inputs, assets = {}, state } = this.#operation;
+    return [
+      ...Object.keys(inputs),
+      ...Object.keys(assets),
+      ...(state ? ["state"] : []),
       ...this.#fields.keys(),
     ];
   }

@@ -47,6 +47,32 @@ export async function benchBulk(rounds: number): Promise<Section> {
   return { title: "Over HTTP: 256 blocks a request, int8 in, packed out, one kernel thread", rows };
 }
 
+/** A process has one event loop, so this bounds a replica however many cores or GPUs it has. */
+export async function benchIntake(rounds: number): Promise<Section> {
+  const server = await startSoftbit("--threads", "1");
+  const rows: Row[] = [];
+  try {
+    for (const workload of [WORKLOADS.nrLow, WORKLOADS.nrHigh]) {
+      const { link, int8: body } = await makeFrames(workload);
+      const load = { path: `${NR}&e=${link.n}&${COMPACT}`, body, clients: 4, milliseconds: 500 };
+      const gigabitsPerSecond = async (): Promise<number> => {
+        const before = server.loopTime();
+        const { requests } = await runLoad(server.port, load);
+        return (8 * body.byteLength * requests) / (server.loopTime() - before) / 1000;
+      };
+      await gigabitsPerSecond();
+      const [rates] = await alternate(rounds, [gigabitsPerSecond]);
+      rows.push({ work: workload.title, "median, Gb/s": median(rates), least: Math.min(...rates) });
+    }
+  } finally {
+    await server.stop();
+  }
+  return {
+    title: "LLRs taken in for each second of the event loop's CPU time, over loopback",
+    rows,
+  };
+}
+
 export async function benchSmall(rounds: number): Promise<Section> {
   const servers = [await startSoftbit(), await startChild(BARE_HONO)];
   const frame = await makeFrames(WORKLOADS.wifi, 1);

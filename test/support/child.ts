@@ -8,6 +8,8 @@ export interface Child {
   readonly url: string;
   /** Of all its threads, in microseconds. */
   cpuTime(): number;
+  /** Of its event loop alone. */
+  loopTime(): number;
   residentMegabytes(): number;
   peakMegabytes(): number;
   /** Gives its exit status, or null if the signal ended it. */
@@ -28,14 +30,14 @@ export async function startChild([command, ...args]: readonly string[]): Promise
   const read = (file: string): string => readFileSync(`/proc/${child.pid}/${file}`, "utf8");
   const megabytes = (name: string): number =>
     (Number(new RegExp(`${name}:\\s*(\\d+)`).exec(read("status"))?.[1]) * 1024) / 1e6;
+  const timeOf = (thread: string): number =>
+    Number.parseInt(read(`task/${thread}/schedstat`), 10) / 1000;
   return {
     port,
     url: `http://127.0.0.1:${port}`,
     cpuTime: () =>
-      readdirSync(`/proc/${child.pid}/task`).reduce(
-        (sum, thread) => sum + Number.parseInt(read(`task/${thread}/schedstat`), 10) / 1000,
-        0,
-      ),
+      readdirSync(`/proc/${child.pid}/task`).reduce((sum, thread) => sum + timeOf(thread), 0),
+    loopTime: () => timeOf(`${child.pid}`),
     residentMegabytes: () => megabytes("VmRSS"),
     peakMegabytes: () => megabytes("VmHWM"),
     async stop(signal) {
