@@ -69,7 +69,11 @@ export function reference(
   model: Mixtures,
   features: Float32Array,
 ): Record<"logLikelihoods" | "bestComponents" | "responsibilities", number[]> {
-  const all: ReturnType<typeof reference> = { logLikelihoods: [], bestComponents: [], responsibilities: [] };
+  const all: ReturnType<typeof reference> = {
+    logLikelihoods: [],
+    bestComponents: [],
+    responsibilities: [],
+  };
   for (const frame of gaussianScores(model, features)) {
     for (const count of model.counts) {
       const scores = frame.splice(0, count);
