@@ -77,6 +77,11 @@ export function problemReply(error: unknown): Reply {
     return problem(FAULT_STATUS[error.fault], error.message, error.errors);
   }
   if (error instanceof HttpError) return problem(error.status, error.message, [], error.headers);
+  if (
+    /^(Array buffer allocation failed|Failed to allocate memory)/.test((error as Error)?.message)
+  ) {
+    return problemReply(busy("The server has no memory to spare."));
+  }
   if (error instanceof PoolError) {
     const [status, advice] = POOL_REPLY[error.failure];
     const message = `${error.message[0].toUpperCase()}${error.message.slice(1)}. ${advice}`;

@@ -1,14 +1,10 @@
 /** Takes a request's body off the socket. */
-import { MessageChannel } from "node:worker_threads";
 import { InputError } from "../../handlers/errors.ts";
 import type { BufferPool } from "./buffer-pool.ts";
 
 /** Up to here a body is cheaper to gather in the chunks that Node hands over. */
 const UNPOOLED_BYTES = 1 << 16;
 const EMPTY = Buffer.alloc(0);
-
-const nowhere = new MessageChannel().port1;
-nowhere.close();
 
 export function bodyTooLarge(limit: number, declared?: number): InputError {
   const size = declared === undefined ? "is too long" : `has ${declared} bytes`;
@@ -31,16 +27,14 @@ export class BodyReader {
     this.#declared = declared;
   }
 
-  /**
-   * Frees a chunk now, by handing it to a closed port, so that the next read reuses its memory while
-   * that is still in the cache. Left to the collector, every chunk lands on fresh pages.
-   */
-  static discard({ buffer, length }: Buffer): void {
-    if (buffer.byteLength === length) nowhere.postMessage(null, [buffer as ArrayBuffer]);
-  }
-
   get bytes(): Buffer {
     return this.pooled ? this.pooled.subarray(0, this.length) : this.#small;
+  }
+
+  /** The memory that it takes to hold `length` bytes. */
+  roomFor(length: number): number {
+    const room = Math.max(this.#declared, this.pooled?.length ?? 0);
+    return length <= room ? room : 2 * length;
   }
 
   /** Returns whether the chunk went into the pooled buffer. If not, it may be kept. */
@@ -50,7 +44,7 @@ export class BodyReader {
       this.#small = this.length === 0 ? chunk : Buffer.concat([this.#small, chunk]);
     } else {
       if (!this.pooled || length > this.pooled.length) {
-        const grown = this.#pool.take(this.#declared >= length ? this.#declared : 2 * length);
+        const grown = this.#pool.take(this.roomFor(length));
         grown.set(this.bytes);
         if (this.pooled) this.#pool.give(this.pooled);
         this.pooled = grown;

@@ -1,7 +1,19 @@
 /** Reuses the buffers of large bodies: fresh memory costs a page fault for every 4 KiB. */
+import { MessageChannel } from "node:worker_threads";
 
 const MAX_IDLE_BYTES = 128 << 20;
 const IDLE_MS = 5000;
+
+const nowhere = new MessageChannel().port1;
+nowhere.close();
+
+/**
+ * Frees a buffer now, by handing it to a closed port. The collector would leave it for long enough
+ * to pass a cap on memory, and each chunk of an upload would land on fresh pages.
+ */
+export function discard({ buffer, length }: Buffer): void {
+  if (buffer.byteLength === length) nowhere.postMessage(null, [buffer as ArrayBuffer]);
+}
 
 /** Four sizes to each doubling, so that at most a fifth of a buffer is waste. */
 function sizeClass(bytes: number): number {
@@ -30,7 +42,11 @@ export class BufferPool {
 
   /** A buffer that went to a worker thread has length 0, and is not kept. */
   give(buffer: Buffer): void {
-    if (buffer.length === 0 || this.#idleBytes + buffer.length > MAX_IDLE_BYTES) return;
+    if (buffer.length === 0) return;
+    if (this.#idleBytes + buffer.length > MAX_IDLE_BYTES) {
+      discard(buffer);
+      return;
+    }
     this.#idle.push({ buffer, since: performance.now() });
     this.#idleBytes += buffer.length;
     this.#sweeper ??= setInterval(() => this.#sweep(), IDLE_MS).unref();

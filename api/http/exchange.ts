@@ -9,6 +9,7 @@ import { CALLER_LEFT, draining, problemReply, type Reply, tooSlow } from "../pro
 import type { Service } from "../service.ts";
 import { Claim } from "./admission.ts";
 import { BodyReader, bodyTooLarge } from "./body-reader.ts";
+import { discard } from "./buffer-pool.ts";
 import { addCorsHeaders } from "./cors.ts";
 import { addTraceHeaders, type Trace, traceOf } from "./trace.ts";
 import type { Wire } from "./wire.ts";
@@ -166,12 +167,12 @@ export class Exchange implements Invocation {
     try {
       const length = (reader?.length ?? 0) + chunk.length;
       if (reader && length > maxBodyBytes) throw bodyTooLarge(maxBodyBytes);
-      if (reader) this.holdInputs(length);
+      if (reader) this.holdInputs(reader.roomFor(length));
       isCopied = reader?.append(chunk) ?? true;
     } catch (error) {
       this.fail(error);
     }
-    if (isCopied && this.#wire.ownsChunks) BodyReader.discard(chunk);
+    if (isCopied && this.#wire.ownsChunks) discard(chunk);
   }
 
   #call(): void {

@@ -13,7 +13,14 @@ const WIFI = `/v1/ldpc/decode?code=${WORKLOADS.wifi.code}`;
 const CAP_BYTES = 1024 * MIB;
 const CAPPED = [
   ...["--max-body-bytes", "32MiB", "--max-inflated-bytes", "32MiB", "--max-output-bytes", "64MiB"],
-  ...["--max-in-flight-bytes", "256MiB", "--max-asset-cache-bytes", "64MiB"],
+  ...[
+    "--max-in-flight-bytes",
+    "256MiB",
+    "--max-asset-cache-bytes",
+    "64MiB",
+    "--max-request-work-ms",
+    "20000",
+  ],
 ];
 
 export async function benchCapped(): Promise<Section> {

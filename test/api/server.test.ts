@@ -191,7 +191,7 @@ describe("the buffer pool", () => {
     const buffer = pool.take(1_000_000);
     pool.give(buffer);
     expect(pool.take(999_000) === buffer).toBe(true);
-    for (let count = 0; count < 1000; count++) pool.give(buffer);
+    for (let count = 0; count < 200; count++) pool.give(Buffer.allocUnsafeSlow(MIB));
     expect(pool.idleBytes).toBeLessThanOrEqual(128 * MIB);
     vi.advanceTimersByTime(10_000);
     expect(pool.idleBytes).toBe(0);
