@@ -4,6 +4,7 @@ project(softbit CXX)
 set(SOFTBIT_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 option(SOFTBIT_WERROR "Treat warnings as errors" OFF)
 option(SOFTBIT_AVX512 "Build the AVX-512 kernels" ON)
+option(SOFTBIT_PORTABLE "Link for other machines, whose C++ library may be older" OFF)
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
@@ -57,11 +58,17 @@ else()
   message(FATAL_ERROR "Softbit runs on x86-64 and 64-bit ARM, not on ${CMAKE_SYSTEM_PROCESSOR}.")
 endif()
 
+set(precompiled kernels/runtime/precompiled.h)
+if(CMAKE_CXX_COMPILER_LAUNCHER MATCHES "ccache")
+  # CMake would name it by its absolute path, and no two trees could share the cache.
+  set(precompiled <runtime/precompiled.h>)
+endif()
+
 foreach(isa ${instruction_sets})
   add_library(${isa} OBJECT ${families})
   target_compile_options(${isa} PRIVATE ${flags_${isa}})
   target_compile_definitions(${isa} PRIVATE SOFTBIT_ISA=${isa})
-  target_precompile_headers(${isa} PRIVATE kernels/runtime/precompiled.h)
+  target_precompile_headers(${isa} PRIVATE ${precompiled})
   list(APPEND objects $<TARGET_OBJECTS:${isa}>)
 endforeach()
 
@@ -88,4 +95,8 @@ if(APPLE)
 else()
   # A thread left in a hung GPU driver may return after the worker that loaded us has ended.
   target_link_options(softbit PRIVATE -Wl,-z,nodelete)
+  if(SOFTBIT_PORTABLE)
+    # Node has loaded the system's C++ library, and none of our calls may bind to that one.
+    target_link_options(softbit PRIVATE -static-libstdc++ -Wl,--exclude-libs,ALL -Wl,-Bsymbolic)
+  endif()
 endif()

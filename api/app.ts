@@ -1,5 +1,6 @@
 /** The routes. */
 import { type Context, Hono } from "hono";
+import { getPathNoStrict } from "hono/utils/url";
 import { listCodes } from "../handlers/codes/catalogue.ts";
 import { didYouMean, quote } from "../handlers/wording.ts";
 import { addCorsHeaders, PREFLIGHT_HEADERS } from "./http/cors.ts";
@@ -47,8 +48,11 @@ function wrongMethod(allowed: string): Page {
   };
 }
 
-export function routesOf(service: Service): Hono {
-  const app = new Hono({ strict: false });
+/** With a `basePath`, it must be given only requests whose paths begin with that. */
+export function routesOf(service: Service, basePath = ""): Hono {
+  const getPath = (request: Request): string =>
+    getPathNoStrict(request).slice(basePath.length) || "/";
+  const app = new Hono({ getPath });
   if (service.corsOrigins.length > 0) {
     app.use(async (c, next) => {
       await next();

@@ -187,10 +187,11 @@ export function variableOf(name: string): string {
   return name === "port" || name === "host" ? variable : `SOFTBIT_${variable}`;
 }
 
-/** An empty variable counts as unset. */
+/** An empty variable counts as unset. `nameOf` is what a complaint calls one of the `flags`. */
 export function readSettings(
   flags: Readonly<Record<string, string | boolean | undefined>> = {},
   environment: NodeJS.ProcessEnv = process.env,
+  nameOf: (name: string) => string = flagOf,
 ): ServerSettings {
   const settings: Record<string, unknown> = { apiKeys: [], corsOrigins: [] };
   for (const [name, setting] of Object.entries(SETTINGS)) {
@@ -198,7 +199,7 @@ export function readSettings(
     if (text === undefined) continue;
     settings[name] = text.trim() === "" ? undefined : setting.parse(text.trim());
     if (settings[name] !== undefined) continue;
-    const source = flags[name] === undefined ? variableOf(name) : flagOf(name);
+    const source = flags[name] === undefined ? variableOf(name) : nameOf(name);
     const came = name === "apiKeys" ? "" : `, not "${text}"`;
     throw new StartError(`${source} must be ${setting.wanted}${came}.`);
   }

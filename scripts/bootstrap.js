@@ -40,21 +40,35 @@ async function run(command, args, group) {
   if (status !== 0) process.exit(status);
 }
 
-async function main([task, ...args]) {
-  checkNode();
-  process.chdir(fileURLToPath(new URL("..", import.meta.url)));
-  await withLock("build/lock", async () => {
-    if (!isInstalled()) {
+function buildCheckout(task) {
+  return withLock("build/lock", async () => {
+    if (task !== "prepare" && !isInstalled()) {
       console.error("Installing packages…");
-      await run("npm", ["ci", "--include=dev", "--no-audit", "--no-fund"], true);
+      // Our own `prepare` script would wait for this lock for ever.
+      const options = ["--include=dev", "--ignore-scripts", "--no-audit", "--no-fund"];
+      await run("npm", ["ci", ...options, "--no-dry-run"], true);
     }
     await run(process.execPath, ["--import", "tsx", "scripts/prepare.ts", task], true);
   });
+}
+
+function buildInstalledPackage() {
+  const build = () => run(process.execPath, ["dist/scripts/build-installed.js"], true);
+  return withLock("build/lock", build);
+}
+
+async function main([task, ...args]) {
+  checkNode();
+  process.chdir(fileURLToPath(new URL("..", import.meta.url)));
+  // npm prepares after every install, also after one that leaves the compiler out.
+  if (task === "prepare" && !existsSync("node_modules/.bin/tsc")) return;
+  if (existsSync("scripts/prepare.ts")) await buildCheckout(task);
+  else if (task === "build") await buildInstalledPackage();
   if (task === "start" || task === "selftest") {
     // The command takes over this process, so signals reach it and no compiler stays in memory.
     if (task === "start") process.argv[2] = "serve";
     await import("../dist/api/cli.js");
-  } else if (task !== "build") {
+  } else if (task !== "build" && task !== "prepare") {
     await run(process.execPath, ["--import", "tsx", "scripts/task.ts", task, ...args], false);
   }
 }

@@ -35,9 +35,15 @@ async function compile(): Promise<void> {
 export function buildTypeScript(): Promise<void> {
   const settings = ["package-lock.json", "tsconfig.json", "tsconfig.build.json"];
   return buildIfChanged({
-    sources: [...settings, ...filesUnder(FOLDERS, /(?<!\.cpp|\.h|\.md)$/)],
+    sources: [...settings, ...filesUnder([...FOLDERS, "scripts"], /(?<!\.cpp|\.h|\.md)$/)],
     product: "dist/api/cli.js",
     stamp: "build/dist.sha256",
     build: compile,
   });
+}
+
+/** Only a package's users read these, so a start does not wait for them. */
+export function buildDeclarations(): Promise<void> {
+  const options = ["--declaration", "--emitDeclarationOnly"];
+  return runPackage("tsc", ["-p", "tsconfig.build.json", ...options], true);
 }

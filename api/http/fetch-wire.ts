@@ -1,5 +1,6 @@
 import type { IncomingHttpHeaders } from "node:http";
 import { bufferOf } from "../../kernels/arrays/ndarray.ts";
+import { CALLER_LEFT, HttpError, problemReply } from "../problem.ts";
 import { headerPairs, type Wire } from "./wire.ts";
 
 /** A web Request, and the Response that an exchange gives it. */
@@ -45,7 +46,7 @@ export class FetchWire implements Wire {
       }
       end();
     };
-    if (wanted) take().catch(() => this.abort());
+    if (wanted) take().catch(() => this.#refuseBody());
   }
 
   head(status: number, headers: string[]): void {
@@ -79,8 +80,15 @@ export class FetchWire implements Wire {
   abort(): void {
     if (!this.#closed) return;
     this.#controller?.error(new Error("The exchange was broken off."));
-    this.#respond(new Response(null, { status: 400 }));
+    this.#respond(new Response(null, { status: CALLER_LEFT }));
     this.#close();
+  }
+
+  #refuseBody(): void {
+    if (this.#ended || !this.#closed) return;
+    const refusal = problemReply(new HttpError(400, "The body could not be read to its end."));
+    this.head(refusal.status, refusal.headers);
+    this.end(refusal.body);
   }
 
   #close(): void {

@@ -1,6 +1,5 @@
 /** The native addon: one generic launch of a named kernel on buffers. */
 import { existsSync } from "node:fs";
-import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { LRUCache } from "lru-cache";
@@ -13,6 +12,7 @@ import {
   type Plan,
   type Table,
 } from "../job.ts";
+import { loadAddon } from "./load.ts";
 
 export const INSTRUCTION_SETS = ["avx512", "avx2", "baseline"] as const;
 export type InstructionSet = (typeof INSTRUCTION_SETS)[number];
@@ -82,14 +82,7 @@ export function packageRoot(): string {
 let loaded: Addon | undefined;
 
 export function addon(): Addon {
-  if (loaded) return loaded;
-  const path = process.env.SOFTBIT_ADDON ?? join(packageRoot(), "build/release/softbit.node");
-  try {
-    loaded = createRequire(import.meta.url)(path) as Addon;
-  } catch (cause) {
-    const reason = (cause as Error).message.split("\n")[0];
-    throw new Error(`The native kernels did not load (${reason}). Run: npm run build`, { cause });
-  }
+  loaded ??= loadAddon(packageRoot()) as Addon;
   return loaded;
 }
 
