@@ -1,8 +1,9 @@
 /** An asset travels as the bytes of a file. This tells which of its forms they hold. */
+import { concatWithPauses } from "../../handlers/concat.ts";
 import { InputError } from "../../handlers/errors.ts";
 import { Budget, type FileLimits } from "../../handlers/file-limits.ts";
 import { isRecord, JsonList, looksLikeJson, plain, readJson } from "../../handlers/json.ts";
-import { offload } from "../../handlers/offload.ts";
+import { offload, ownBuffer } from "../../handlers/offload.ts";
 import type { AssetSource } from "../../handlers/operation.ts";
 import { asciiCompatible } from "../../handlers/text.ts";
 import { readTextArray } from "../../handlers/text-array/read.ts";
@@ -124,16 +125,20 @@ export function parseAssetFile(
   return { form: "array", ...readTextArray(text, field, { holds: "real" }).array };
 }
 
-/** The result shares no memory with `bytes`, which may lie in a buffer that is used again. */
+/**
+ * Large `bytes` that fill their buffer are taken away. Others are copied, since they may lie in a
+ * buffer that is used again.
+ */
 export async function readAssetFile(
   bytes: Uint8Array,
   field: string,
   isArray = false,
   limits: Partial<FileLimits> = {},
 ): Promise<AssetSource> {
-  const own = new Uint8Array(bytes);
+  const isMovable = bytes.length > INLINE_BYTES && ownBuffer(bytes).length > 0;
+  const own = isMovable ? bytes : await concatWithPauses([bytes]);
   const onWorker = (): Promise<AssetSource> => {
-    const options = { transfer: [own.buffer], moveResult: true };
+    const options = { transfer: ownBuffer(own), moveResult: true };
     return offload(
       import.meta.url,
       "parseAssetFile",

@@ -144,7 +144,7 @@ export const gmmScore = defineOperation({
         const outputs = await scoreFrames(tables, features.data, submit, extras);
         const { buffer, byteOffset } = aligned(outputs.logLikelihoods, 4);
         const values = new Float32Array(buffer, byteOffset, items * mixtures);
-        const ark = wants("ark") ? writeArk(list, values, mixtures) : undefined;
+        const ark = wants("ark") ? await writeArk(list, values, mixtures) : undefined;
         const utterances = list.map((each, at) => ({ key: keyOf(each, at), frames: each.frames }));
         return {
           outputs: { ...outputs, ark, utterances },

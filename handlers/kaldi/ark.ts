@@ -1,5 +1,6 @@
 /** Kaldi's archives of matrices. */
 import { bufferOf, bytesOf, ndArray } from "../../kernels/arrays/ndarray.ts";
+import { concatWithPauses } from "../concat.ts";
 import { refuse } from "../errors.ts";
 import { asciiCompatible, detectEncoding } from "../text.ts";
 import { checkUtteranceCount, type KeyedArray, type Utterance } from "../utterances.ts";
@@ -55,7 +56,7 @@ export function writeArk(
   utterances: readonly Utterance[],
   values: Float32Array,
   columns: number,
-): Uint8Array {
+): Promise<Uint8Array> {
   let start = 0;
   const parts = utterances.flatMap((utterance, index) => {
     const sizes = Buffer.alloc(10, 4);
@@ -65,5 +66,5 @@ export function writeArk(
     start += rows.length;
     return [Buffer.from(`${keyOf(utterance, index)} \0BFM `), sizes, bytesOf(rows)];
   });
-  return Buffer.concat(parts);
+  return concatWithPauses(parts);
 }

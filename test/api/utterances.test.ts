@@ -60,13 +60,13 @@ describe.each(Object.keys(EXPECTED))("kaldiio's %s archive", (form) => {
   });
 });
 
-test("we write the bytes that kaldiio does", () => {
+test("we write the bytes that kaldiio does", async () => {
   const matrices = readArk(fixture("float.ark"), "rows");
   const utterances = matrices.map(({ key, array }) => ({ key, frames: array.shape[0] }));
   const values = Float32Array.from(
     matrices.flatMap(({ array }) => Array.from(elementsOf(array), Number)),
   );
-  expect(writeArk(utterances, values, 3)).toEqual(fixture("float.ark"));
+  expect(await writeArk(utterances, values, 3)).toEqual(fixture("float.ark"));
 });
 
 test.each([

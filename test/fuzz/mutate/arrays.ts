@@ -49,7 +49,10 @@ async function fixedSizes(
       const value = fields[name];
       if (value === undefined) continue;
       const file = Buffer.from(typeof value === "string" ? value : toJson(value));
-      assets[name] = await spec.load(await readAssetFile(file, name, spec.isArray), name);
+      assets[name] = await spec.load(
+        await readAssetFile(new Uint8Array(file), name, spec.isArray),
+        name,
+      );
     }
     return (await configure(operation, scalars, assets, [], [])).sizes;
   } catch {

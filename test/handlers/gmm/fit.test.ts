@@ -204,7 +204,11 @@ describe("starts and stopping", () => {
   });
 
   test("an archive's matrices are stacked", async () => {
-    const ark = writeArk([{ frames: 60 }, { frames: 90 }], Float32Array.from(flat(features)), 4);
+    const ark = await writeArk(
+      [{ frames: 60 }, { frames: 90 }],
+      Float32Array.from(flat(features)),
+      4,
+    );
     const { body } = await server.raw("gmm/fit", ark, { components: 3 });
     expect(body.model).toBe((await call("fit", { features, components: 3 })).model);
   });
