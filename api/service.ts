@@ -4,7 +4,7 @@ import type { Operation } from "../handlers/operation.ts";
 import { Pool } from "../kernels/pool/pool.ts";
 import { AssetStore } from "./assets.ts";
 import { Endpoint } from "./endpoint.ts";
-import { FIELD_LIMITS } from "./formats/fields.ts";
+import { FIELD_LIMITS } from "./formats/scalar-values.ts";
 import { Admission } from "./http/admission.ts";
 import { ApiKeys } from "./http/api-keys.ts";
 import { BufferPool } from "./http/buffer-pool.ts";

@@ -40,7 +40,7 @@ export const INLINE_TEXT_BYTES: number = 1 << 16;
 
 type Warn = (message: string) => void;
 
-function rawDtype(spec: InputSpec, common: CommonFields): Dtype | RadioDtype {
+export function rawDtype(spec: InputSpec, common: CommonFields): Dtype | RadioDtype {
   if (spec.kind === "complex" || spec.kind === "samples") return common.dtype ?? "complex64";
   const isBytes = spec.kind === "bits" || spec.kind === "bytes" || common.offsetBinary;
   return common.dtype ?? (isBytes ? "uint8" : "float32");

@@ -7,10 +7,11 @@ import { offload } from "../../handlers/offload.ts";
 import { asciiCompatible, decodeText } from "../../handlers/text.ts";
 import { quote } from "../../handlers/wording.ts";
 import { readVariables } from "./array-file.ts";
-import { FieldCollector, type Fields, firstInput, type Layout } from "./fields.ts";
+import { FieldCollector, type Fields } from "./fields.ts";
 import { gunzip, readAtOnce, unwrap } from "./inflate.ts";
+import { firstInput, type Layout } from "./layout.ts";
 import { readMultipart } from "./multipart.ts";
-import { isPlain, readNpy, readNpyHeader } from "./npy.ts";
+import { plainDtype, readNpy, readNpyHeader } from "./npy.ts";
 import { METADATA } from "./recording.ts";
 import { fileSignature, isGzip, isText, recordingSignature } from "./sniff.ts";
 
@@ -157,7 +158,7 @@ function readInPlace(bytes: Uint8Array, context: BodyContext): Fields | undefine
   if (signature === "npy") {
     const first = firstInput(context.layout);
     const header = readNpyHeader(bytes, first);
-    if (isPlain(header)) return { inputs: new Map().set(first, readNpy(bytes, first, header)) };
+    if (plainDtype(header)) return { inputs: new Map().set(first, readNpy(bytes, first, header)) };
   } else if (!signature && (declared === "raw" || declared === "nothing")) {
     if (context.hasDtype || !isText(bytes, PROBED_BYTES)) return rawFields(bytes, context);
   }

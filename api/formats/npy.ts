@@ -64,9 +64,9 @@ export function readNpyHeader(bytes: Uint8Array, field: string): NpyHeader {
   };
 }
 
-/** Whether the file's data can be used where it lies. */
-export function isPlain(header: NpyHeader): boolean {
-  return DTYPE_OF.has(header.type) && !header.bigEndian && !header.fortranOrder;
+/** The file's dtype, if its data can be used where it lies. */
+export function plainDtype(header: NpyHeader): Dtype | undefined {
+  return header.bigEndian || header.fortranOrder ? undefined : DTYPE_OF.get(header.type);
 }
 
 export function swapped(data: Uint8Array, wordBytes: number): Uint8Array {
@@ -153,21 +153,25 @@ export function readNpy(
   return shape.length === 0 ? strings[0] : strings;
 }
 
-function withHeader(descr: string, shape: readonly number[], data: Uint8Array): Uint8Array {
+function headerOf(descr: string, shape: readonly number[]): Uint8Array {
   const tuple = shape.length === 1 ? `${shape[0]},` : shape.join(", ");
   const dictionary = `{'descr': '${descr}', 'fortran_order': False, 'shape': (${tuple}), }`;
   // The format pads its header so that the data starts on a multiple of 64.
   const length = Math.ceil((dictionary.length + 11) / 64) * 64 - 10;
   const preamble = Uint8Array.of(1, 0, length & 255, length >> 8);
   const header = Buffer.from(`${dictionary.padEnd(length - 1)}\n`, "latin1");
-  return Buffer.concat([NPY_MAGIC, preamble, header, data]);
+  return Buffer.concat([NPY_MAGIC, preamble, header]);
+}
+
+/** What comes before an array's elements. */
+export function npyHeader(dtype: Dtype, shape: readonly number[]): Uint8Array {
+  return headerOf((DTYPE_BYTES[dtype] === 1 ? "|" : "<") + typeCode(dtype), shape);
 }
 
 /** A string becomes a Unicode scalar, which NumPy's `str()` gives back as it was. */
 export function writeNpy(value: NdArray | string): Uint8Array {
   if (typeof value !== "string") {
-    const order = DTYPE_BYTES[value.dtype] === 1 ? "|" : "<";
-    return withHeader(order + typeCode(value.dtype), value.shape, value.data);
+    return Buffer.concat([npyHeader(value.dtype, value.shape), value.data]);
   }
   const points = new Uint32Array(Math.max(value.length, 1));
   let count = 0;
@@ -175,5 +179,5 @@ export function writeNpy(value: NdArray | string): Uint8Array {
     points[count] = value.codePointAt(at) as number;
     if (points[count++] > 0xffff) at++;
   }
-  return withHeader(`<U${count || 1}`, [], bufferOf(points.subarray(0, count || 1)));
+  return Buffer.concat([headerOf(`<U${count || 1}`, []), bufferOf(points.subarray(0, count || 1))]);
 }

@@ -28,7 +28,14 @@ function plainValues(data: Uint8Array, bits: number): Uint8Array {
   return new Uint8Array(wide.buffer);
 }
 
-function findChunks(file: Buffer, field: string): { format: Buffer; data: Buffer; cut: boolean } {
+interface Chunks {
+  readonly format: Buffer;
+  readonly data: Buffer;
+  /** The length that the file gives its data, unless it leaves that open. */
+  readonly dataLength: number | undefined;
+}
+
+export function findChunks(file: Buffer, field: string): Chunks {
   let format: Buffer | undefined;
   let longLength: number | undefined;
   for (let at = 12; at + 8 <= file.length; ) {
@@ -40,7 +47,7 @@ function findChunks(file: Buffer, field: string): { format: Buffer; data: Buffer
       const isEmpty = length === 0 && file.readUInt32LE(4) + 8 === file.length;
       const stated = longLength || (OPEN_LENGTHS.includes(length) && !isEmpty ? undefined : length);
       const data = file.subarray(at + 8, at + 8 + (stated ?? file.length));
-      return { format, data, cut: data.length < (stated ?? 0) };
+      return { format, data, dataLength: stated };
     }
     at += 8 + length + (length & 1);
   }
@@ -48,7 +55,7 @@ function findChunks(file: Buffer, field: string): { format: Buffer; data: Buffer
 }
 
 export function readWav(bytes: Uint8Array, field: string): Recording {
-  const { format, data, cut } = findChunks(bufferOf(bytes), field);
+  const { format, data, dataLength = 0 } = findChunks(bufferOf(bytes), field);
   const [stated, channels, frameBytes] = [0, 2, 12].map((at) => format.readUInt16LE(at));
   const tag = stated === EXTENSIBLE && format.length >= 26 ? format.readUInt16LE(24) : stated;
   if (channels !== 1 && channels !== 2) {
@@ -66,8 +73,9 @@ export function readWav(bytes: Uint8Array, field: string): Recording {
   return {
     samples,
     sampleRate: format.readUInt32LE(4) || undefined,
-    warning: cut
-      ? `${field} is a WAV file that is cut short, after ${samples.shape[0]} samples.`
-      : undefined,
+    warning:
+      data.length < dataLength
+        ? `${field} is a WAV file that is cut short, after ${samples.shape[0]} samples.`
+        : undefined,
   };
 }

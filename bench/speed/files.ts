@@ -1,7 +1,7 @@
 /** How fast each form of body becomes an array, and what the worst bodies of the largest size cost. */
 import { gzipSync } from "node:zlib";
 import { parseBody } from "../../api/formats/body.ts";
-import { layoutOf } from "../../api/formats/fields.ts";
+import { layoutOf } from "../../api/formats/layout.ts";
 import { writeMat } from "../../api/formats/mat-write.ts";
 import { InputError } from "../../handlers/errors.ts";
 import { ldpcDecode } from "../../handlers/ldpc/decode.ts";
