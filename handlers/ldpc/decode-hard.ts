@@ -1,6 +1,6 @@
 import type { Code } from "../../kernels/ldpc/graph.ts";
 import { CHANCE_STEPS, type HardPlan, hardPlan } from "../../kernels/ldpc-hard/plan.ts";
-import { firstDraws } from "../../kernels/random/draws.ts";
+import { drawsOf, firstDraws } from "../../kernels/random/draws.ts";
 import { MATRIX_LIMITS } from "../codes/limits.ts";
 import { toPositions } from "../codes/positions.ts";
 import { codeAssets, codeParameters, selectCode } from "../codes/select.ts";
@@ -50,7 +50,7 @@ export const ldpcDecodeHard = defineOperation({
   async configure(settings) {
     const chosen = await selectCode(settings);
     const whole = unpunctured(chosen);
-    const { algorithm, maxIterations, disturbFrom, seed } = settings.parameters;
+    const { algorithm, maxIterations, disturbFrom, seed, firstFrame } = settings.parameters;
     const p = algorithm === "pgab" ? settings.parameters.p : 0;
     if (algorithm !== "pgab") warnUnused(settings, ["p", "disturbFrom", "seed"], algorithm);
     if (p > 0 && p < 0.5 / CHANCE_STEPS) {
@@ -60,6 +60,8 @@ export const ldpcDecodeHard = defineOperation({
     const options = { maxIterations, p, disturbFrom, packed: settings.packed, ...wanted };
     const infoPositions = settings.wants("infoPositions") ? toPositions(chosen.info) : undefined;
     const plans = new Map<Code, HardPlan>();
+    const draws = (items: number): Uint32Array =>
+      firstFrame > 0 ? drawsOf(seed, firstFrame, items) : firstDraws(seed, items);
     const isWhole = settings.parameters.includePunctured || whole === chosen;
     return {
       sizes: { k: chosen.k, n: isWhole ? whole.n : [chosen.n, whole.n] },
@@ -67,7 +69,7 @@ export const ldpcDecodeHard = defineOperation({
         const code = sizes.n === chosen.n ? chosen : whole;
         const plan = plans.get(code) ?? hardPlan(code, await prepareWiring(code), options);
         plans.set(code, plan);
-        const draw = plan.inputs.draw > 0 ? firstDraws(seed, items) : undefined;
+        const draw = plan.inputs.draw > 0 ? draws(items) : undefined;
         const outputs = await submit({ plan, items, inputs: { received: received.data, draw } });
         return { outputs: { ...outputs, infoPositions } };
       },

@@ -24,4 +24,12 @@ export const hardParameters = {
     .default(15)
     .describe("For pgab: how many iterations run undisturbed. The first always does."),
   seed: seedParameter.describe("For pgab: picks the disturbances, with each frame's index."),
+  firstFrame: z
+    .int()
+    .min(0)
+    .max(2 ** 52)
+    .default(0)
+    .describe(
+      "The index of the first frame, so that a batch sent in pieces decodes as it does whole.",
+    ),
 };

@@ -17,7 +17,7 @@ const MOST_FRAME_VALUES = 1 << 24;
 export const LINK_LIMITS = { maxSimulationFrameValues: MOST_FRAME_VALUES };
 
 /** The simulation settles these itself. */
-const SETTLED = ["seed", "last", "signalPhotons"];
+const SETTLED = ["seed", "firstFrame", "last", "signalPhotons"];
 
 export interface Sending {
   readonly seed: number;
