@@ -8,6 +8,7 @@ import { flagOf, readSettings, SETTINGS, StartError, variableOf } from "./settin
 const program = new Command("softbit")
   .description("Decoding as a service")
   .version(packageVersion())
+  .enablePositionalOptions()
   .showHelpAfterError("Add --help to see the options.");
 
 function command(name: string, settings: readonly (keyof typeof SETTINGS)[]): Command {
@@ -35,6 +36,34 @@ command("selftest", ["devices", "threads", "isa", "deviceTimeoutMs"])
     const settings = readSettings(flags);
     const { selftest } = await import("./selftest.ts");
     if (!(await selftest(settings))) process.exitCode = 1;
+  });
+
+program
+  .command("codes")
+  .description("list the named LDPC codes")
+  .argument("[words...]", "keep the codes whose name, alias or standard holds these")
+  .option("--json", "as /v1/codes gives them")
+  .option("--url <url>", "ask this server (SOFTBIT_URL)")
+  .option("--api-key <key>", "for that server (SOFTBIT_API_KEY)")
+  .action(async (words: string[], options) => {
+    const { codesCommand } = await import("./cli/codes.ts");
+    process.exitCode = await codesCommand(words, options, process);
+  });
+
+// Its flags and help come from the operations, which are loaded only when it runs.
+const call = program
+  .command("call")
+  .description("run an operation on files, in this process or on a server")
+  .argument("[operation]")
+  .argument("[file]")
+  .allowExcessArguments()
+  .allowUnknownOption()
+  .passThroughOptions()
+  .helpOption(false)
+  .addHelpText("after", "\nsoftbit call --help lists the operations.")
+  .action(async () => {
+    const { callCommand } = await import("./cli/command.ts");
+    process.exitCode = await callCommand(call.args, process);
   });
 
 try {
