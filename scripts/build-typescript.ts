@@ -1,6 +1,7 @@
 /** Compiles the server to dist/. Types are `npm run typecheck`'s job, so a start does not wait. */
 import { copyFileSync, mkdirSync, renameSync, rmSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
+import { bundleServer } from "./bundle-server.ts";
 import { runPackage } from "./shell.ts";
 import { buildIfChanged, filesUnder } from "./sources.ts";
 
@@ -21,6 +22,7 @@ async function compile(): Promise<void> {
   for (const file of filesUnder(FOLDERS, DATA_FILES)) {
     place(join(STAGING, file), (target) => copyFileSync(file, target));
   }
+  await bundleServer(STAGING);
   // A running server loads some modules late, so each file is replaced whole and none goes missing.
   const stale = new Set(filesUnder(["dist"], /./));
   for (const file of filesUnder([STAGING], /./)) {
