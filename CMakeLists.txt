@@ -98,5 +98,7 @@ else()
   if(SOFTBIT_PORTABLE)
     # Node has loaded the system's C++ library, and none of our calls may bind to that one.
     target_link_options(softbit PRIVATE -static-libstdc++ -Wl,--exclude-libs,ALL -Wl,-Bsymbolic)
+    # The library's random device, which we never use, would ask for glibc 2.36.
+    target_link_options(softbit PRIVATE -Wl,--gc-sections)
   endif()
 endif()
