@@ -4,6 +4,8 @@ import { defineConfig } from "vitest/config";
 /** They take up to minutes each, and need tools that .ci/run installs. */
 const SLOW = [
   "test/package/**/*.test.ts",
+  "test/api/playground/browser.test.ts",
+  "test/api/playground/curl.test.ts",
   "test/kernels/gpu/nvrtc.test.ts",
   "test/kernels/gpu/oclgrind.test.ts",
   "test/kernels/pool/races/races.test.ts",

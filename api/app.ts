@@ -18,11 +18,19 @@ export function problemResponse(error: unknown): Response {
   return new Response(new Uint8Array(body), { status, headers: named });
 }
 
+/** Loaded on first use, to keep it out of the time to start. */
+const site = () => import("./playground/site.ts");
+
 function pagesOf(service: Service): Record<string, Page> {
   const operations = [...service.endpoints.values()].map(({ operation }) => operation);
   let document: Promise<object> | undefined;
   return {
-    "/": (c) => c.json({ openapi: "/openapi.json", operations: [...service.endpoints.keys()] }),
+    "/": async (c) => {
+      c.header("Vary", "Accept");
+      const index = { openapi: "/openapi.json", operations: [...service.endpoints.keys()] };
+      return (await (await site()).playground(c)) ?? c.json(index);
+    },
+    "/docs": async (c) => (await site()).reference(c),
     "/health/live": (c) => c.json({ status: "live" }),
     "/health/ready": (c) =>
       service.draining ? problemResponse(draining()) : c.json({ status: "ready" }),
@@ -58,7 +66,10 @@ export function routesOf(service: Service, basePath = ""): Hono {
       await next();
       const headers: string[] = [];
       addCorsHeaders(service.corsOrigins, c.req.header("origin"), headers);
-      for (const [name, value] of headerPairs(headers)) c.header(name, value);
+      for (const [name, value] of headerPairs(headers)) {
+        // An operation's reply has these already, and a page may have a Vary of its own.
+        if (!c.res.headers.get(name)?.includes(value)) c.header(name, value, { append: true });
+      }
     });
     app.options("*", (c) => c.body(null, 204, PREFLIGHT_HEADERS));
   }
@@ -71,6 +82,7 @@ export function routesOf(service: Service, basePath = ""): Hono {
     });
     app.all(path, wrongMethod("GET, HEAD"));
   }
+  app.get("/playground/:name", async (c) => (await site()).pageFile(c, c.req.param("name")));
   // Our own server sends an operation's exact path straight to an Exchange, and not through here.
   for (const [path, endpoint] of service.endpoints) {
     app.post(path, ({ req }) => {
