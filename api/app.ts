@@ -39,7 +39,8 @@ function pagesOf(service: Service): Record<string, Page> {
     "/openapi.json": async (c) => {
       // Built on first use, to keep it out of the time to start.
       document ??= import("../openapi/document.ts").then((each) => each.buildDocument(operations));
-      return c.json(await document);
+      const basePath = getPathNoStrict(c.req.raw).slice(0, -c.req.path.length);
+      return c.json({ ...(await document), servers: [{ url: basePath || "/" }] });
     },
     "/v1/devices": (c) => c.json({ devices: service.pool.describe() }),
     "/v1/codes": (c) => c.json({ codes: listCodes() }),
@@ -64,6 +65,8 @@ export function routesOf(service: Service, basePath = ""): Hono {
   if (service.corsOrigins.length > 0) {
     app.use(async (c, next) => {
       await next();
+      // An exchange adds its own.
+      if (c.res.headers.get("Vary") === "Origin") return;
       const headers: string[] = [];
       addCorsHeaders(service.corsOrigins, c.req.header("origin"), headers);
       for (const [name, value] of headerPairs(headers)) {

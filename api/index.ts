@@ -67,6 +67,11 @@ export async function createApp({ basePath = "", log, ...given }: AppOptions = {
         const message = `There is nothing at ${quote(path)}. Paths begin with ${prefix}.`;
         return problemResponse(new HttpError(404, message));
       }
+      // The playground's links are relative.
+      if (path === prefix) {
+        const location = `${prefix}/${new URL(request.url).search}`;
+        return new Response(null, { status: 308, headers: { location } });
+      }
       if (request.bodyUsed) {
         const message = "The body was already read. Mount Softbit before any body parser.";
         return problemResponse(new HttpError(500, message));

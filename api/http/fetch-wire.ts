@@ -79,7 +79,9 @@ export class FetchWire implements Wire {
 
   abort(): void {
     if (!this.#closed) return;
-    this.#controller?.error(new Error("The exchange was broken off."));
+    // A host would log an error for each client that leaves. Progress shows by itself that it is cut.
+    if (this.#request.signal.aborted && !this.#ended) this.#controller?.close();
+    else this.#controller?.error(new Error("The exchange was broken off."));
     this.#respond(new Response(null, { status: CALLER_LEFT }));
     this.#close();
   }

@@ -156,12 +156,12 @@ describe("a caller that aborts", () => {
     await idle(app);
   });
 
-  test("during progress gets an error from the body", async () => {
+  test("during progress ends the body, with no line that is done", async () => {
     const [app, leave] = [await open(), new AbortController()];
     const init = { headers: PROGRESS, signal: leave.signal };
     const text = (await post(app, "/v1/simulate", ENDLESS, init)).text();
     leave.abort();
-    await expect(text).rejects.toThrow("broken off");
+    expect(await text).not.toContain('"done":true');
     await idle(app);
   });
 });
@@ -238,6 +238,9 @@ test("with a basePath, it answers below that and nowhere else", async () => {
   for (const path of ["/api/fec/", "/api/fec/health/ready/"]) {
     expect((await get(app, path)).status).toBe(200);
   }
+  expect((await get(app, "/api/fec")).headers.get("location")).toBe("/api/fec/");
+  const { servers } = await (await get(app, "/api/fec/openapi.json")).json();
+  expect(servers).toEqual([{ url: "/api/fec" }]);
   for (const path of ["/health/ready", "/api/fecx/health/ready", "/api"]) {
     await expectProblem(get(app, path), 404, /begin with \/api\/fec/);
   }

@@ -12,7 +12,13 @@ const addon = join(project.installed, "build/release/softbit.node");
 let files: string[];
 
 beforeAll(async () => {
-  const { stdout } = await run("npm", ["pack", "--json", "--pack-destination", project.folder]);
+  const { stdout } = await run("npm", [
+    "pack",
+    "--json",
+    "--foreground-scripts=false",
+    "--pack-destination",
+    project.folder,
+  ]);
   const [packed] = JSON.parse(stdout);
   files = packed.files.map(({ path }: { path: string }) => path);
   await project.install("--ignore-scripts", `./${packed.filename}`);
