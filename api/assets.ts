@@ -1,7 +1,8 @@
 /** Parsed assets, kept under the hash of their bytes. Losing one costs time, never correctness. */
-import { createHash, subtle } from "node:crypto";
+import { createHash } from "node:crypto";
 import { readFile, realpath, stat } from "node:fs/promises";
 import { resolve, sep } from "node:path";
+import { setImmediate } from "node:timers/promises";
 import { LRUCache } from "lru-cache";
 import { refuse } from "../handlers/errors.ts";
 import type { FileLimits } from "../handlers/file-limits.ts";
@@ -10,15 +11,18 @@ import { quote } from "../handlers/wording.ts";
 import { readAssetFile } from "./formats/asset-file.ts";
 
 const HASH_PREFIX = "sha256:";
-const INLINE_HASH_BYTES = 1 << 18;
+/** About a millisecond's worth. */
+const HASHED_AT_ONCE = 1 << 20;
 const MAX_ENTRIES = 4096;
 
+/** In stretches, because `subtle.digest` first copies all of its input on the event loop. */
 export async function hashOf(bytes: Uint8Array): Promise<string> {
-  const digest =
-    bytes.length <= INLINE_HASH_BYTES
-      ? createHash("sha256").update(bytes).digest()
-      : Buffer.from(await subtle.digest("SHA-256", bytes));
-  return HASH_PREFIX + digest.toString("hex");
+  const hash = createHash("sha256");
+  for (let at = 0; at < bytes.length; at += HASHED_AT_ONCE) {
+    if (at > 0) await setImmediate();
+    hash.update(bytes.subarray(at, at + HASHED_AT_ONCE));
+  }
+  return HASH_PREFIX + hash.digest("hex");
 }
 
 export class AssetStore {
