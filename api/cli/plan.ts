@@ -125,12 +125,12 @@ async function isStream({ operation }: Request, shapes: Shapes): Promise<boolean
 
 /** Reads no more than the files' headers. It throws `Uncuttable` if the call must go whole. */
 export async function planOf(request: Request, warn: (message: string) => void): Promise<Plan> {
-  const { path, outputs } = request.operation;
+  const { path, inputs, outputs } = request.operation;
   const isByItem = Object.values(outputs).some(({ shape }) => shape[0] === BATCH);
-  const shapes = isByItem && (await Shapes.of(request));
-  // An operation that shapes a flat file itself pads it, and numbers its parts.
-  if (!shapes || shapes.configured.shapeOfFlat)
-    throw new Uncuttable(`${path} needs all of it at once`);
+  // Network coding takes any file as bytes, which it pads and deals into generations.
+  const isAnyFile = Object.values(inputs)[0]?.kind === "bytes";
+  if (!isByItem || isAnyFile) throw new Uncuttable(`${path} needs all of it at once`);
+  const shapes = await Shapes.of(request);
   const { reply, all } = outputsOf(request, shapes.configured.alsoByDefault);
   const cutting = ((await isStream(request, shapes)) ? alongRow : betweenFrames)(
     request,

@@ -156,6 +156,15 @@ describe("one long row", () => {
   });
 });
 
+test("network coding carries a long file as it is, though it looks like an array", async () => {
+  write("in.npy", toNpy(llr, [FRAMES, 648]));
+  const layout = "--generation-size 16 --packet-length 512";
+  await inPieces(`rlnc/encode ~/in.npy --dtype uint8 ${layout} --count 20 -o ~/packets.npy`);
+  const length = `--file-length ${read("in.npy").length}`;
+  await inPieces(`rlnc/decode ~/packets.npy ${layout} ${length} -o file=~/copy.bin`);
+  expect(read("copy.bin").equals(read("in.npy"))).toBe(true);
+});
+
 test("raw output leaves before its input has ended", async () => {
   let onOutput!: () => void;
   const hasOutput = new Promise<void>((resolve) => {
