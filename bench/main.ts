@@ -15,6 +15,7 @@ import { benchPolarErrors } from "./accuracy/polar.ts";
 import { benchScppmErrors } from "./accuracy/scppm.ts";
 import { benchGpuResources } from "./gpu-resources.ts";
 import { format, type Section } from "./report.ts";
+import { benchCommand } from "./service/command.ts";
 import { benchBulk, benchIntake, benchMemory, benchSmall } from "./service/http.ts";
 import { benchCapped, benchGrowth } from "./service/limits.ts";
 import { benchNeighbour, benchOverload } from "./service/overload.ts";
@@ -105,6 +106,7 @@ const ALL: Record<string, Bench> = {
   capped: benchCapped,
   growth: benchGrowth,
   soak: benchSoak,
+  command: benchCommand,
   resources: benchGpuResources,
 };
 
