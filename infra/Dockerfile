@@ -53,6 +53,7 @@ COPY --from=nvrtc /nvrtc /opt/nvrtc
 COPY infra/nvidia.icd /etc/OpenCL/vendors/nvidia.icd
 RUN apt-get update \
     && apt-get install -y --no-install-recommends ocl-icd-libopencl1 \
+    && apt-get clean \
     && rm -rf /var/lib/apt/lists/* \
     && echo /opt/nvrtc > /etc/ld.so.conf.d/nvrtc.conf \
     && ldconfig

@@ -7,7 +7,9 @@ import { WORKLOADS } from "../workloads.ts";
 const MOMENTS = ["the first 200 from /health/ready", "the first decoded frame"];
 
 /** For each moment, the time since the process was spawned and the CPU time that it has used. */
-async function startOnce(frame: Uint8Array): Promise<{ wallMs: number; cpuMs: number }[]> {
+async function startOnce(
+  frame: Uint8Array<ArrayBuffer>,
+): Promise<{ wallMs: number; cpuMs: number }[]> {
   const spawned = performance.now();
   const server = await startSoftbit();
   const now = () => ({ wallMs: performance.now() - spawned, cpuMs: server.cpuTime() / 1000 });
