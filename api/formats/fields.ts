@@ -81,7 +81,12 @@ export class FieldCollector {
       if (!isRecord(nested)) refuse(name, `${name} must be a JSON object.`);
       this.#setNested(name, Object.entries(nested), this.addJson);
     } else {
-      this.#setScalar(name, jsonScalar(value, name));
+      // A query string or a form's part can hold a matrix only as JSON text.
+      const isMatrix = typeof value === "string" && /^\s*\[\s*\[/.test(value);
+      this.#setScalar(
+        name,
+        jsonScalar(isMatrix ? readJson(value, name, this.#budget) : value, name),
+      );
     }
   }
 

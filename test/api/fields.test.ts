@@ -31,6 +31,7 @@ describe("parameters", () => {
     [{ alpha: 0 }, "alpha is 0, but it must be more than 0."],
     [{ alpha: "0x1" }, 'alpha is "0x1", but it must be a finite number.'],
     [{ n: "2,1.5" }, "n[1] is 1.5, but it must be a whole number."],
+    [{ n: "[[1,2],[3,4]]" }, "n[0] is a list, but it must be"],
     [{ graph: 3 }, "but it must be 1 or 2."],
     [{ outputs: "seen" }, "outputs is given in both the query and the body."],
   ])("%j is refused", async (query, message) => {
