@@ -19,6 +19,7 @@ import {
   reference,
   TEXT,
 } from "./schemas.ts";
+import { camelCase, mapValues } from "./sdk-hints.ts";
 
 export const REPLY_HEADERS: HeadersObject = {
   "Softbit-Failed": { description: "How many items are not ok.", schema: { type: "integer" } },
@@ -40,13 +41,9 @@ export const REPLY_HEADERS: HeadersObject = {
   },
 };
 
-function mapValues<A, B>(record: Record<string, A>, map: (value: A) => B): Record<string, B> {
-  return Object.fromEntries(Object.entries(record).map(([name, value]) => [name, map(value)]));
-}
-
 /** `nr/transport-block/decode` is `nrTransportBlockDecode`. */
 function operationId({ path }: Operation): string {
-  return path.replace(/[/-](.)/g, (_, letter: string) => letter.toUpperCase());
+  return camelCase(path);
 }
 
 function schemaName(operation: Operation, suffix: string): string {

@@ -33,3 +33,15 @@ test.each(OPERATIONS)("the example of $path gets its reply", async ({ path, exam
 test.each(OPERATIONS)("every parameter of $path is described", ({ parameters }) => {
   for (const schema of Object.values(parameters)) expect(schema).toHaveProperty("description");
 });
+
+test.each(OPERATIONS)(
+  "$path has its model, and describes every array and its axes",
+  (operation) => {
+    const { description, inputs, outputs, assets = {} } = operation;
+    expect(description.length).toBeGreaterThan(operation.summary.length);
+    for (const field of [inputs, outputs, assets].flatMap(Object.values)) {
+      expect(field.description).toMatch(/\w.*\.$/s);
+      expect(field.shape?.slice(1) ?? []).not.toContain("...");
+    }
+  },
+);
