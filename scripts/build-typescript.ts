@@ -10,6 +10,13 @@ const STAGING = "build/dist";
 /** Tables that modules read from beside themselves. */
 const DATA_FILES = /(?<!\.ts|\.cpp|\.h|\.md)$/;
 
+/** The SDKs are packages of their own. */
+function serverFiles(folders: readonly string[], pattern: RegExp): string[] {
+  return filesUnder(folders, pattern).filter(
+    (file) => !file.startsWith(join("openapi", "sdk", "/")),
+  );
+}
+
 function place(target: string, write: (target: string) => void): void {
   mkdirSync(dirname(target), { recursive: true });
   write(target);
@@ -19,7 +26,7 @@ async function compile(): Promise<void> {
   console.error("Compiling TypeScript…");
   rmSync(STAGING, { recursive: true, force: true });
   await runPackage("tsc", ["-p", "tsconfig.build.json", "--outDir", STAGING], true);
-  for (const file of filesUnder(FOLDERS, DATA_FILES)) {
+  for (const file of serverFiles(FOLDERS, DATA_FILES)) {
     place(join(STAGING, file), (target) => copyFileSync(file, target));
   }
   await bundleServer(STAGING);
@@ -37,7 +44,7 @@ async function compile(): Promise<void> {
 export function buildTypeScript(): Promise<void> {
   const settings = ["package-lock.json", "tsconfig.json", "tsconfig.build.json"];
   return buildIfChanged({
-    sources: [...settings, ...filesUnder([...FOLDERS, "scripts"], /(?<!\.cpp|\.h|\.md)$/)],
+    sources: [...settings, ...serverFiles([...FOLDERS, "scripts"], /(?<!\.cpp|\.h|\.md)$/)],
     product: "dist/api/cli.js",
     stamp: "build/dist.sha256",
     build: compile,
