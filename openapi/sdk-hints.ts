@@ -4,6 +4,8 @@ import { BATCH } from "../handlers/shapes.ts";
 
 /** Its seed picks one matrix for all items. Every other seed is mixed with an item's index. */
 const ONE_DRAW_FOR_ALL = "mimo/hybrid-beamform";
+/** The index of a request's first item, by which its parts get the draws of the whole. */
+const COUNTER = "firstFrame";
 
 export function camelCase(text: string): string {
   return text.replace(/[/-](.)/g, (_, letter: string) => letter.toUpperCase());
@@ -35,9 +37,10 @@ function followsUtterances({ shape }: OutputSpec, name: string): boolean {
 
 /** The fields, in or out, that belong to a batch as a whole, so that its parts would not add up. */
 function tiesOf({ path, parameters, outputs, state }: Operation): string[] {
+  const drawsByIndex = "seed" in parameters && path !== ONE_DRAW_FOR_ALL;
   return [
     ...(state ? ["state"] : []),
-    ...("seed" in parameters && path !== ONE_DRAW_FOR_ALL ? ["seed"] : []),
+    ...(drawsByIndex && !(COUNTER in parameters) ? ["seed"] : []),
     ...("fileLength" in parameters ? ["fileLength"] : []),
     ...Object.keys(outputs).filter((name) => followsUtterances(outputs[name], name)),
   ];
@@ -58,6 +61,7 @@ export function sdkHints(operation: Operation, all: readonly Operation[]): objec
     assets: Object.keys(operation.assets ?? {}),
     outputs: mapValues(outputs, ({ shape, optional = false }) => ({ ...axesOf(shape), optional })),
     ties: tiesOf(operation),
+    ...(COUNTER in parameters && { counter: COUNTER }),
     ...(state && { stream: { carrier, takesLast: "last" in parameters } }),
   };
 }

@@ -31,6 +31,7 @@ class Operation(TypedDict):
     assets: list[str]
     outputs: dict[str, Output]
     ties: list[str]
+    counter: NotRequired[str]
     stream: NotRequired[Streaming]
 
 

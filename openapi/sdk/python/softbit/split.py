@@ -71,6 +71,8 @@ def _part(request: Request, cut: Cut, items: slice) -> Request:
         inputs[name] = whole[items if cut.of_utterances else (*[slice(None)] * cut.axis, items)]
     # A part's shape could happen to fit with its batch axes last.
     scalars = {**request.scalars, "batchAxis": "first"}
+    if counter := request.operation.get("counter"):
+        scalars[counter] = int(scalars.get(counter, 0)) + items.start * math.prod(cut.inner)
     if "state" in scalars:
         scalars["state"] = request.scalars["state"][items]
     return replace(request, inputs=inputs, scalars=scalars)

@@ -34,6 +34,8 @@ def test_any_layout_of_an_array_gives_the_same_bits(client: Client) -> None:
     for file in (FRAME, FRAME.read_bytes(), frames[0].tobytes()):
         assert np.array_equal(client.ldpc.decode(file, code="wifi-1944-972").bits, bits[0])
     assert client.ldpc.decode(frames[:0], code="wifi-1944-972").bits.shape == (0, 972)
+    packets = client.rlnc.encode(b"any file", dtype="uint8", shape=[2, 4], systematic=True)
+    assert packets.packets[..., 2:].tobytes() == b"any file"
 
 
 def test_long_lists_and_matrices_pass_as_options(client: Client) -> None:

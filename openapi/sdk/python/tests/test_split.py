@@ -78,12 +78,20 @@ def test_utterances_are_split_with_their_states(client: Client, tight: Client) -
     assert_same(tight.gmm.score(rest, **fields), client.gmm.score(rest, **fields))
 
 
+def test_frames_keep_their_random_draws(client: Client, tight: Client) -> None:
+    received = noise(2, 150, 648) > 1.3
+    fields: dict[str, Any] = {"code": "wifi-648-324", "disturb_from": 1, "max_iterations": 4}
+    whole = client.ldpc.decode_hard(received, seed=7, first_frame=5, **fields)
+    assert not np.array_equal(client.ldpc.decode_hard(received, seed=7, **fields).bits, whole.bits)
+    assert_same(tight.ldpc.decode_hard(received, seed=7, first_frame=5, **fields), whole)
+
+
 def test_what_would_change_the_answer_is_not_split(tight: Client) -> None:
-    bits = np.zeros((200, 648), np.uint8)
+    data = np.zeros((200, 4, 100), np.uint8)
     with pytest.raises(SoftbitError, match="maxBodyBytes.*seed belongs to the whole batch"):
-        tight.ldpc.decode_hard(bits, code="wifi-648-324", seed=1)
+        tight.rlnc.encode(data, seed=1)
     with pytest.warns(SoftbitWarning, match="random draws differ"):
-        assert tight.ldpc.decode_hard(bits, code="wifi-648-324").bits.shape == (200, 324)
+        assert tight.rlnc.encode(data).packets.shape == (200, 4, 104)
     with pytest.raises(SoftbitError, match="output state belongs to the whole batch"):
         tight.frontend.resample(noise(40, 1000), up=1, down=2)
     with pytest.raises(SoftbitError, match="no leading axis"):

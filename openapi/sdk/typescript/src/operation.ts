@@ -17,6 +17,7 @@ export interface Operation {
   readonly assets: readonly string[];
   readonly outputs: Readonly<Record<string, Axes & { readonly optional: boolean }>>;
   readonly ties: readonly string[];
+  readonly counter?: string;
   readonly stream?: { readonly carrier: string; readonly takesLast: boolean };
 }
 

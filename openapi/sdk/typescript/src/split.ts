@@ -1,5 +1,5 @@
 /** Cuts a request that is over a limit into parts, and joins their answers. */
-import { concatenate, type Shaped, slice } from "./arrays.ts";
+import { concatenate, product, type Shaped, slice } from "./arrays.ts";
 import { SoftbitError } from "./errors.ts";
 import type { Utterances } from "./files.ts";
 import type { Answer, Axes, Fields } from "./operation.ts";
@@ -72,6 +72,8 @@ function partOf(request: Request, cut: Cut, start: number, end: number): Request
   }
   // A part's shape could happen to fit with its batch axes last.
   const scalars: Fields = { ...request.scalars, batchAxis: "first" };
+  const { counter } = request.operation;
+  if (counter) scalars[counter] = Number(scalars[counter] ?? 0) + start * product(cut.inner ?? []);
   if (Array.isArray(scalars.state)) scalars.state = scalars.state.slice(start, end);
   return { ...request, inputs, scalars };
 }

@@ -1,4 +1,4 @@
-import { deepStrictEqual as equal, match, ok, rejects } from "node:assert";
+import { deepStrictEqual as equal, match, notDeepStrictEqual, ok, rejects } from "node:assert";
 import { test } from "node:test";
 import { complex, type Shaped, shaped } from "softbit-client";
 import {
@@ -84,13 +84,18 @@ test("utterances are split with their states", async () => {
   assertSame(await tight.gmm.score(rest, model), await client.gmm.score(rest, model));
 });
 
+test("frames keep their random draws", async () => {
+  const flips = Uint8Array.from(noise(300 * 648), (value) => Number(value > 0.8));
+  const options = { code, shape: [2, 150, 648], disturbFrom: 1, maxIterations: 4, seed: 7 };
+  const whole = await client.ldpc.decodeHard(flips, { ...options, firstFrame: 5 });
+  notDeepStrictEqual((await client.ldpc.decodeHard(flips, options)).bits, whole.bits);
+  assertSame(await tight.ldpc.decodeHard(flips, { ...options, firstFrame: 5 }), whole);
+});
+
 test("what would change the answer is not split", async () => {
-  const bits = shaped(new Uint8Array(200 * 648), [200, 648]);
-  await rejects(
-    tight.ldpc.decodeHard(bits, { code, seed: 1 }),
-    /maxBodyBytes.*seed belongs to the whole/,
-  );
-  match(`${(await tight.ldpc.decodeHard(bits, { code })).warnings}`, /random draws differ/);
+  const data = shaped(new Uint8Array(80_000), [200, 4, 100]);
+  await rejects(tight.rlnc.encode(data, { seed: 1 }), /maxBodyBytes.*seed belongs to the whole/);
+  match(`${(await tight.rlnc.encode(data)).warnings}`, /random draws differ/);
   await rejects(
     tight.frontend.resample(noise(40, 1000), { up: 1, down: 2 }),
     /output state belongs/,
