@@ -1,5 +1,5 @@
 /** Jobs for the self-test, recorded from operations as they run. */
-import type { NdArray } from "../../kernels/arrays/ndarray.ts";
+import { bytesOf, type NdArray } from "../../kernels/arrays/ndarray.ts";
 import type { Job, Submit } from "../../kernels/job.ts";
 import { runNow } from "../../kernels/runtime/addon.ts";
 import { OPERATIONS } from "../index.ts";
@@ -11,6 +11,15 @@ export type Settings = Readonly<Record<string, unknown>>;
 export interface Sample {
   readonly title: string;
   readonly job: Job;
+}
+
+/** With inputs of its own, since an operation may write over its job's. */
+function snapshot(job: Job): Job {
+  const copies = Object.entries(job.inputs).map(([port, view]) => [
+    port,
+    view && new Uint8Array(bytesOf(view)),
+  ]);
+  return { ...job, inputs: Object.fromEntries(copies) };
 }
 
 /** Calls operations on the baseline instruction set, and keeps the first job of each kernel. */
@@ -36,7 +45,7 @@ export class Recorder {
     const operation = OPERATIONS.find((each) => each.path === path) as Operation;
     const submit: Submit = async (job) => {
       if (!this.#samples.has(job.plan.kernel))
-        this.#samples.set(job.plan.kernel, { title: this.#title, job });
+        this.#samples.set(job.plan.kernel, { title: this.#title, job: snapshot(job) });
       return runNow(job, "baseline");
     };
     const named = "dtype" in inputs ? { [Object.keys(operation.inputs)[0]]: inputs } : inputs;
