@@ -1,6 +1,6 @@
 import { expect, onTestFinished, test } from "vitest";
-import { startSoftbit } from "../../../bench/service/child.ts";
 import { complexArray, type NdArray } from "../../../kernels/arrays/ndarray.ts";
+import { startSoftbit } from "../../support/child.ts";
 import { fromNpz, toNpz, type Unpacked } from "../../support/server.ts";
 import { columnsOf, distance, downlink, inputsOf } from "./support.ts";
 
