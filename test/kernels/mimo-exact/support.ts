@@ -1,5 +1,5 @@
 /** Runs the exact searches on scenes, and checks them against brute force in float64. */
-import { expect } from "vitest";
+import assert from "node:assert/strict";
 import type { Job } from "../../../kernels/job.ts";
 import { type Detector, detectorPlan, type Problem } from "../../../kernels/mimo/plan.ts";
 import { makeScene, type Scene, sceneJob } from "../../../kernels/mimo/scene.ts";
@@ -118,15 +118,15 @@ export function expectClose(
   tolerance: number,
   floor: number,
 ): void {
-  expect(actual.length).toBe(expected.length);
+  assert.equal(actual.length, expected.length);
   const at = Array.from(expected).findIndex(
     (value, i) => !(Math.abs(actual[i] - value) <= tolerance * Math.abs(value) + floor),
   );
-  expect(at, `${actual[at]} is not ${expected[at]}`).toBe(-1);
+  assert.equal(at, -1, `${actual[at]} is not ${expected[at]}`);
 }
 
 /** Two vectors may tie, so it is the metrics that must agree. */
 export function expectNearest(found: Found, metrics: ArrayLike<number>): void {
-  expect(found.ok.indexOf(0)).toBe(-1);
+  assert.equal(found.ok.indexOf(0), -1);
   expectClose(found.metric, metrics, 1e-5, 2e-6);
 }
