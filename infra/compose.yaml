@@ -1,8 +1,8 @@
 # SOFTBIT_API_KEYS=<key> docker compose -f infra/compose.yaml up cpu    # or: up gpu
 name: softbit
 
+# It speaks no TLS, so the port is published on loopback only.
 x-server: &server
-  # It speaks no TLS, so the port is published on loopback only.
   ports: ["127.0.0.1:8080:8080"]
   restart: unless-stopped
   read_only: true
