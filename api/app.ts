@@ -14,7 +14,7 @@ type Page = (context: Context) => Response | Promise<Response>;
 
 export function problemResponse(error: unknown): Response {
   const { status, headers, body } = problemReply(error);
-  const named = headerPairs(headers).filter(([name]) => name !== "Connection");
+  const named = headerPairs(headers);
   return new Response(new Uint8Array(body), { status, headers: named });
 }
 

@@ -1,6 +1,6 @@
 /** How a number is spelled in any text that we read. */
 
-const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
+export const DECIMAL: RegExp = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 const NON_FINITE = /^([+-]?)(inf|infinity|nan)$/i;
 
 export function parseNumber(text: string): number | undefined {

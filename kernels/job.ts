@@ -139,6 +139,13 @@ export function inputBytes<In extends string>({ plan, items, repeats }: Job<In>,
   return plan.inputs[port] * Math.ceil(items / (repeats?.[port] ?? 1));
 }
 
+/** The bytes of all its outputs. */
+export function outputBytes({ plan, items }: Job): number {
+  let bytes = 0;
+  for (const name in plan.outputs) bytes += plan.outputs[name] * items;
+  return bytes;
+}
+
 /** An input with an entry for each of `items` items from `first`. It copies only if they repeat. */
 export function inputEntries(job: Job, port: string, first: number, items: number): Uint8Array {
   const { buffer, byteOffset } = job.inputs[port] as ArrayBufferView;

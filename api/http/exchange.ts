@@ -2,7 +2,7 @@
 import { refuse } from "../../handlers/errors.ts";
 import { PROGRESS_MEDIA_TYPE } from "../../handlers/media-types.ts";
 import { quote } from "../../handlers/wording.ts";
-import type { Job, Submit } from "../../kernels/job.ts";
+import { outputBytes, type Submit } from "../../kernels/job.ts";
 import { Ticket } from "../../kernels/pool/ticket.ts";
 import type { Endpoint, Invocation } from "../endpoint.ts";
 import { CALLER_LEFT, draining, problemReply, type Reply, tooSlow } from "../problem.ts";
@@ -13,12 +13,6 @@ import { discard } from "./buffer-pool.ts";
 import { addCorsHeaders } from "./cors.ts";
 import { addTraceHeaders, type Trace, traceOf } from "./trace.ts";
 import type { Wire } from "./wire.ts";
-
-function outputBytes({ plan, items }: Job): number {
-  let bytes = 0;
-  for (const name in plan.outputs) bytes += plan.outputs[name] * items;
-  return bytes;
-}
 
 function isGzipped(encoding: string | undefined): boolean {
   if (encoding === undefined || /^identity$/i.test(encoding)) return false;
@@ -64,8 +58,7 @@ export class Exchange implements Invocation {
     this.#service.enter(this);
     this.#wire.onClose(() => this.#closed());
     try {
-      this.#claim = this.#checkHeaders();
-      this.#service.admission.enter(this.#claim, (refusal) => this.#read(refusal));
+      this.#service.admission.enter(this.#checkHeaders(), (refusal) => this.#read(refusal));
     } catch (error) {
       this.#read(error);
     }

@@ -63,7 +63,7 @@ export class FetchWire implements Wire {
       this.#controller = controller;
     };
     const body = new ReadableStream({ start, pull, cancel: () => this.#close() });
-    const named = headerPairs(headers).filter(([name]) => name !== "Connection");
+    const named = headerPairs(headers);
     this.#respond(new Response(body, { status, headers: named }));
   }
 

@@ -19,8 +19,11 @@ export interface Wire {
   abort(): void;
 }
 
+/** For HTTP/2 and web Responses, which have no Connection header. */
 export function headerPairs(headers: readonly string[]): [string, string][] {
-  return headers.flatMap((name, at) => (at % 2 ? [] : [[name, headers[at + 1]]]));
+  return headers.flatMap((name, at) =>
+    at % 2 || name === "Connection" ? [] : [[name, headers[at + 1]]],
+  );
 }
 
 /** Left alone, Node reads 2 MiB of one upload in each turn, and every other request waits for that. */
@@ -81,7 +84,7 @@ export class NodeWire implements Wire {
   head(status: number, headers: string[]): void {
     if (this.#http2) {
       for (const [name, value] of headerPairs(headers)) {
-        if (name !== "Connection") this.#http2.appendHeader(name, value);
+        this.#http2.appendHeader(name, value);
       }
       this.#http2.writeHead(status);
     } else this.#response.writeHead(status, headers);

@@ -1,12 +1,11 @@
-import { allocateOutputs, inputBytes, type Job, type JobOutputs } from "../job.ts";
+import { allocateOutputs, inputBytes, type Job, type JobOutputs, outputBytes } from "../job.ts";
 import type { Device, Share } from "./device.ts";
 import type { Ticket } from "./ticket.ts";
 
 /** The memory that a job's inputs and outputs take. */
 export function jobBytes(job: Job): number {
-  let bytes = 0;
+  let bytes = outputBytes(job);
   for (const name in job.plan.inputs) bytes += inputBytes(job, name);
-  for (const name in job.plan.outputs) bytes += job.plan.outputs[name] * job.items;
   return bytes;
 }
 

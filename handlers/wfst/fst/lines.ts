@@ -1,7 +1,9 @@
 /** Walks the lines and columns of a text file in its bytes, with no string for either. */
+
 import { isUtf8 } from "node:buffer";
 import { bufferOf } from "../../../kernels/arrays/ndarray.ts";
 import { refuse } from "../../errors.ts";
+import { DECIMAL } from "../../numbers.ts";
 import { decodeText, detectEncoding } from "../../text.ts";
 import { quote } from "../../wording.ts";
 
@@ -9,7 +11,6 @@ const KEPT_COLUMNS = 5;
 const [LF, CR, SPACE, HASH, MINUS, POINT, ZERO] = Buffer.from("\n\r #-.0");
 const EXACT_DIGITS = 15;
 const POWERS_OF_TEN = Float64Array.from({ length: EXACT_DIGITS + 1 }, (_, n) => Number(`1e${n}`));
-const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 
 function toUtf8(bytes: Uint8Array, field: string): Buffer {
   const plain = detectEncoding(bytes) === undefined && isUtf8(bytes);
