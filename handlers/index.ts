@@ -39,6 +39,8 @@ import { scppmEncode } from "./scppm/encode.ts";
 import { simulate } from "./simulate/simulate.ts";
 import { spaceTimeDecode } from "./space-time/decode.ts";
 import { spaceTimeEncode } from "./space-time/encode.ts";
+import { turboDecode } from "./turbo/decode.ts";
+import { turboEncode } from "./turbo/encode.ts";
 import { wfstDecode } from "./wfst/decode.ts";
 
 /** Every operation that the service offers. */
@@ -56,6 +58,8 @@ export const OPERATIONS: readonly Operation[] = [
   dvbs2Encode,
   convolutionalDecode,
   convolutionalEncode,
+  turboDecode,
+  turboEncode,
   scppmDecode,
   scppmEncode,
   rlncEncode,

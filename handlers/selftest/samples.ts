@@ -22,6 +22,7 @@ import type { Sample } from "./sample.ts";
 import { scppmSamples } from "./scppm.ts";
 import { simulationSamples } from "./simulate.ts";
 import { spaceTimeSamples } from "./space-time.ts";
+import { turboSamples } from "./turbo.ts";
 import { speechSamples } from "./wfst.ts";
 
 const FAMILIES: readonly (() => Promise<Sample[]>)[] = [
@@ -36,6 +37,7 @@ const FAMILIES: readonly (() => Promise<Sample[]>)[] = [
   precodeSamples,
   nonlinearPrecodingSamples,
   nonbinarySamples,
+  turboSamples,
   scppmSamples,
   networkCodingSamples,
   resamplingSamples,

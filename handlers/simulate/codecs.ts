@@ -21,6 +21,8 @@ import { polarDecode } from "../polar/decode.ts";
 import { polarEncode } from "../polar/encode.ts";
 import { scppmDecode } from "../scppm/decode.ts";
 import { scppmEncode } from "../scppm/encode.ts";
+import { turboDecode } from "../turbo/decode.ts";
+import { turboEncode } from "../turbo/encode.ts";
 
 export interface Codec {
   readonly encoder: Operation;
@@ -38,6 +40,7 @@ const CODECS = {
   "nr/ldpc": { encoder: nrLdpcEncode, decoder: nrLdpcDecode },
   "nr/transport-block": { encoder: nrTransportBlockEncode, decoder: nrTransportBlockDecode },
   dvbs2: { encoder: dvbs2Encode, decoder: dvbs2Decode },
+  turbo: { encoder: turboEncode, decoder: turboDecode },
   "nonbinary-ldpc": { encoder: nonbinaryEncode, decoder: nonbinaryDecode, sent: "codewordBits" },
   polar: { encoder: polarEncode, decoder: polarDecode },
   "nr/polar": { encoder: nrPolarEncode, decoder: nrPolarDecode },

@@ -22,6 +22,7 @@ import { inverterOnGpu } from "../rlnc/gpu/invert.ts";
 import { scppmGpuDecoder } from "../scppm/gpu/decode.ts";
 import { gpuReceiver } from "../simulate/gpu/receive.ts";
 import { spaceTimeGpuDecoder } from "../space-time/gpu/decode.ts";
+import { turboGpuDecoder } from "../turbo/gpu/decode.ts";
 import { pruningOnGpu, searchOnGpu } from "../wfst/gpu/search.ts";
 import type { GpuKernel } from "./kernel.ts";
 
@@ -47,6 +48,7 @@ export const GPU_KERNELS: Readonly<Record<string, GpuKernel | undefined>> = {
   "resample/polyphase": resamplerOnGpu,
   "rlnc/combine": combinerOnGpu,
   "rlnc/invert": inverterOnGpu,
+  "turbo/decode": turboGpuDecoder,
   "scppm/decode": scppmGpuDecoder,
   "space-time/decode": spaceTimeGpuDecoder,
   "polar/propagate": polarGpuPropagation,

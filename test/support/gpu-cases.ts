@@ -24,6 +24,7 @@ import { networkCodingJobs } from "../kernels/rlnc/jobs.ts";
 import { scppmGpuJobs } from "../kernels/scppm/gpu-jobs.ts";
 import { channelJobs, receiverJobs } from "../kernels/simulate/jobs.ts";
 import { spaceTimeJobs } from "../kernels/space-time/jobs.ts";
+import { turboGpuJobs } from "../kernels/turbo/jobs.ts";
 import { speechJobs } from "../kernels/wfst/gpu-jobs.ts";
 import { REAL_GPU } from "./real-gpu.ts";
 
@@ -40,6 +41,7 @@ const JOBS: readonly (() => Job[])[] = [
   beamformJobs,
   nonlinearGpuJobs,
   nonbinaryGpuJobs,
+  turboGpuJobs,
   scppmGpuJobs,
   networkCodingJobs,
   resamplingJobs,

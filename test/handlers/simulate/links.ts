@@ -28,6 +28,12 @@ export const LINKS = [
     flipProbability: 0.11,
   },
   {
+    operation: "turbo",
+    parameters: { k: 203, e: 402, crc: "24b" },
+    ebN0Db: 2,
+    flipProbability: 0.08,
+  },
+  {
     operation: "nonbinary-ldpc",
     parameters: { fieldSize: 8, n: 102 },
     ebN0Db: 1.3,

@@ -30,6 +30,7 @@ describe.runIf(hasOpencl)("a simulation on OpenCL", () => {
     ["polar", { n: 128, k: 64 }, { flipProbability: 0.07 }],
     ["polar", { n: 128, k: 64, algorithm: "sc" }, { ebN0Db: 1 }],
     ["convolutional", { k: 200 }, { ebN0Db: 1 }],
+    ["turbo", { k: 200, e: 400 }, { ebN0Db: 1 }],
     ["scppm", { length: 256, algorithm: "tree" }, { signalPhotons: 2.5, noisePhotons: 1 }],
   ])(
     "%s %j makes its noise where it decodes, and counts what the CPU does",
