@@ -1,5 +1,26 @@
 /** Tables for the terminal, which also go into the JSON report. */
 
+import { cpus } from "node:os";
+import { chooseInstructionSet } from "../kernels/runtime/addon.ts";
+
+export interface Machine {
+  readonly date: string;
+  readonly processor: string;
+  readonly cores: number;
+  readonly instructionSet: string;
+  readonly node: string;
+}
+
+export function describeMachine(): Machine {
+  return {
+    date: new Date().toISOString(),
+    processor: cpus()[0]?.model.trim(),
+    cores: cpus().length,
+    instructionSet: chooseInstructionSet(),
+    node: process.version,
+  };
+}
+
 export type Row = Record<string, string | number | undefined>;
 
 export interface Section {
@@ -14,7 +35,7 @@ function cell(value: Row[string]): string {
 }
 
 /** Markdown, so that a table can go into the docs as it is. */
-export function format({ title, rows }: Section): string {
+export function tableOf(rows: readonly Row[]): string {
   const names = [...new Set(rows.flatMap(Object.keys))];
   const lines = [names, ...rows.map((row) => names.map((name) => cell(row[name])))];
   const widths = names.map((_, i) => Math.max(...lines.map((line) => line[i].length)));
@@ -26,5 +47,9 @@ export function format({ title, rows }: Section): string {
   const table = lines.map(
     (line) => `| ${line.map((text, i) => text.padEnd(widths[i])).join(" | ")} |`,
   );
-  return `\n${title}\n\n${table.join("\n")}`;
+  return table.join("\n");
+}
+
+export function format({ title, rows }: Section): string {
+  return `\n${title}\n\n${tableOf(rows)}`;
 }

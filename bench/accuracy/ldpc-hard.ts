@@ -1,8 +1,56 @@
 import { readFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
+import { startServer } from "../../api/server.ts";
+import { readSettings } from "../../api/settings.ts";
 import { Tally } from "../../handlers/simulate/tally.ts";
+import { PGAB } from "../../test/kernels/ldpc-hard/jobs.ts";
 import type { Row, Section } from "../report.ts";
-import { withSimulation } from "../speed/ldpc-hard.ts";
+
+interface Counts {
+  readonly frames: number;
+  readonly frameErrors: number;
+  readonly fer: number;
+  readonly ferLow: number;
+  readonly ferHigh: number;
+  readonly ber: number;
+  readonly meanIterations: number;
+}
+
+type Simulate = (flipProbability: number, maxFrames: number) => Promise<Counts>;
+
+/** Lends PGaB's whole loop, from a server in this process. The code is the catalogue's by default. */
+async function withSimulation<T>(
+  threads: number,
+  use: (simulate: Simulate) => Promise<T>,
+  parityCheck?: string,
+): Promise<T> {
+  const server = await startServer({
+    ...readSettings(),
+    host: "127.0.0.1",
+    port: 0,
+    devices: ["cpu"],
+    threads,
+  });
+  const run = {
+    operation: "ldpc-hard",
+    parameters: parityCheck ? { parityCheck } : { code: PGAB.id },
+    targetErrors: 0,
+    compare: "codeword",
+  };
+  try {
+    return await use(async (flipProbability, maxFrames) => {
+      const body = JSON.stringify({ ...run, flipProbability, maxFrames });
+      const reply = await fetch(`${server.url}/v1/simulate`, { method: "POST", body });
+      if (!reply.ok) throw new Error(await reply.text());
+      const outputs = Object.entries((await reply.json()) as Record<string, number[]>);
+      return Object.fromEntries(
+        outputs.map(([name, values]) => [name, values[0]]),
+      ) as unknown as Counts;
+    });
+  } finally {
+    await server.close();
+  }
+}
 
 /** The paper's GPU rates with the frame errors behind them, on a code that it does not print. */
 const POINTS = [

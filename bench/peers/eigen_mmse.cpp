@@ -1,27 +1,13 @@
-// Benchmark worker for MMSE by Eigen's LLT, with a new channel for every vector.
+// MMSE by Eigen's LLT, with a new channel of RECEIVE by TRANSMIT for every vector.
 //
-// It reads `channel` and `received`, complex64 for RECEIVE by TRANSMIT. Each line names a way from
-// 0 to 3 and a number of passes; the answer is the median time of a pass, and `estimate` is
-// written.
+// Usage: eigen_mmse NOISE_VARIANCE
 #include <Eigen/Dense>
-#include <algorithm>
-#include <chrono>
-#include <complex>
-#include <fstream>
-#include <iostream>
-#include <vector>
+
+#include "worker.h"
 
 namespace {
 
-using Complex = std::complex<float>;
 using Values = std::vector<Complex, Eigen::aligned_allocator<Complex>>;
-
-Values read(const char* path) {
-  std::ifstream file(path, std::ios::binary | std::ios::ate);
-  Values values(file.tellg() / sizeof(Complex));
-  file.seekg(0).read(reinterpret_cast<char*>(values.data()), values.size() * sizeof(Complex));
-  return values;
-}
 
 // The ways to form the Gram matrix: a product, a rank update, or dot products in two forms.
 template <int Way>
@@ -43,37 +29,24 @@ void solve(const Values& columns, const Values& received, float noise, Values& e
   }
 }
 
-void answer(double seconds) {
-  std::cout << "{\"seconds\": " << seconds << ", \"version\": \"" PEER_VERSION "\"}" << std::endl;
-}
-
 }  // namespace
 
-int main(int argc, char** argv) {
-  if (argc != 2) {
-    std::cerr << "usage: eigen_mmse NOISE_VARIANCE\n";
-    return 2;
-  }
+int main(int, char** argv) {
   const float noise = std::stof(argv[1]);
-  const Values rows = read("channel"), received = read("received");
+  const auto rows = readFile<Complex>("channel");
+  const auto received = readFile<Complex, Values>("received");
   // Eigen gets the column-major order that it prefers, at no charge.
   Values columns(rows.size()), estimates(rows.size() / RECEIVE);
   for (size_t at = 0; at < rows.size(); at++) {
     const size_t within = at % (RECEIVE * TRANSMIT);
     columns[at - within + within % TRANSMIT * RECEIVE + within / TRANSMIT] = rows[at];
   }
-  answer(0);
-  constexpr decltype(&solve<0>) kWays[] = {solve<0>, solve<1>, solve<2>, solve<3>};
-  for (size_t way, passes; std::cin >> way >> passes && way < 4 && passes > 0;) {
-    std::vector<double> times(passes);
-    for (double& time : times) {
-      const auto start = std::chrono::steady_clock::now();
-      kWays[way](columns, received, noise, estimates);
-      time = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-    }
-    std::ofstream("estimate", std::ios::binary)
-        .write(reinterpret_cast<const char*>(estimates.data()), estimates.size() * sizeof(Complex));
-    std::sort(times.begin(), times.end());
-    answer(times[passes / 2]);
-  }
+  const auto way = [&](auto form) {
+    return [&, form] { form(columns, received, noise, estimates); };
+  };
+  const Ways ways{{"product", way(solve<0>)},
+                  {"rank-update", way(solve<1>)},
+                  {"dots", way(solve<2>)},
+                  {"lower-dots", way(solve<3>)}};
+  return serve(PEER_VERSION, ways, [&] { writeOutput(estimates); });
 }

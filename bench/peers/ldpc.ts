@@ -1,39 +1,51 @@
-/**
- * LDPC peers that install from a package manager. A worker's arguments name the code and the
- * iteration count; none stops early. A request is the line `LLR_FILE BITS_FILE`. The worker reads
- * float32 LLRs, ln P(0)/P(1), frames back to back, and writes one byte per information bit.
- */
-import { type Missing, type Program, startCompiled, startPython, type Worker } from "./worker.ts";
+/** IT++ on LDPC codes. */
+import { type Matrix, rowCount, rowOf, transpose } from "../../handlers/codes/matrix.ts";
+import type { Peer } from "../cases/case.ts";
+import { compiled, itpp } from "./libraries.ts";
 
-export interface Code {
+function alistOf(matrix: Matrix): string {
+  const sides = [transpose(matrix), matrix].map((side) =>
+    Array.from({ length: rowCount(side) }, (_, i) => Array.from(rowOf(side, i), (at) => at + 1)),
+  );
+  const weights = sides.map((lists) => lists.map((list) => list.length));
+  const header = [sides.map((lists) => lists.length), weights.map((each) => Math.max(...each))];
+  return `${[...header, ...weights, ...sides.flat()].map((line) => line.join(" ")).join("\n")}\n`;
+}
+
+interface Decoding {
   readonly k: number;
-  readonly n: number;
+  /** Of the information bits, which by default come first. */
+  readonly positions?: Int32Array;
+  readonly items: number;
   readonly iterations: number;
+  readonly earlyStop?: boolean;
 }
 
-export const ITPP: Omit<Program, "source"> = {
-  library: "IT++",
-  pkgConfig: "itpp",
-  debian: "libitpp-dev",
-  flags: ["-O2"],
-};
-
-/** Sionna's 5G NR decoder: flooding offset min-sum on `n` rate-matched, uninterleaved LLRs. */
-export function startSionna({ k, n, iterations }: Code): Promise<Worker | Missing> {
-  return startPython("Sionna", "sionna", "sionna_ldpc.py", [k, n, iterations]);
+/** Flooding sum-product. */
+export function itppDecoder(matrix: Matrix, llr: Float32Array, decoding: Decoding): Peer {
+  const { k, items, iterations, earlyStop = false } = decoding;
+  const positions = decoding.positions ?? new Int32Array(k).map((_, at) => at);
+  const args = [items, iterations, Number(earlyStop)];
+  return compiled(itpp("itpp_ldpc.cpp"), args, { alist: alistOf(matrix), llr, positions }, items);
 }
 
-/** IT++'s flooding sum-product decoder, for a code whose first `k` bits are its information. */
-export function startItpp({ k, iterations }: Code, alist: string): Promise<Worker | Missing> {
-  const program = { ...ITPP, source: "itpp_ldpc.cpp" };
-  return startCompiled(program, ["code.alist", k, iterations], { "code.alist": alist });
-}
-
-export async function decodeWith(
-  peer: Worker,
-  llr: Float32Array,
-): Promise<{ seconds: number; bits: Uint8Array }> {
-  await peer.write("llr.f32", llr);
-  const seconds = await peer.ask("llr.f32 bits.u8");
-  return { seconds, bits: await peer.read("bits.u8") };
+/** Its encoder for the quasi-cyclic codes of Wi-Fi and WiMAX. */
+export function itppEncoder(
+  matrix: Matrix,
+  liftingSize: number,
+  bits: Uint8Array,
+  k: number,
+  items: number,
+): Peer {
+  const [rows, columns] = [rowCount(matrix), rowCount(matrix) + k].map(
+    (size) => size / liftingSize,
+  );
+  const shifts = new Int32Array(rows * columns).fill(-1);
+  for (let row = 0; row < rows; row++) {
+    for (const at of rowOf(matrix, row * liftingSize)) {
+      shifts[row * columns + Math.floor(at / liftingSize)] = at % liftingSize;
+    }
+  }
+  const files = { shifts, bits: bits.subarray(0, items * k) };
+  return compiled(itpp("itpp_ldpc_encode.cpp"), [rows, liftingSize], files, items);
 }

@@ -1,25 +1,28 @@
-// Benchmark worker for liquid-dsp's firpfbch_crcf. It leaves the channels interleaved.
+// liquid-dsp's firpfbch_crcf, which leaves the channels interleaved. The output is channel 1.
+//
+// Usage: liquid_channelizer CHANNELS
 
-#include "channelizer.h"
+#include "worker.h"
 
 // After <complex>, from which it takes its complex type.
 #include <liquid/liquid.h>
 
-int main(int argc, char** argv) {
-  if (argc != 2) return 2;
+int main(int, char** argv) {
   const size_t channels = std::stoul(argv[1]);
-  auto samples = readAll<Sample>("samples.c64");
-  auto taps = readAll<float>("taps.f32");
-  const size_t outputs = samples.size() / channels;
-  std::vector<Sample> results(samples.size());
+  auto samples = readFile<Complex>("samples");
+  auto taps = readFile<float>("taps");
+  std::vector<Complex> results(samples.size());
   const auto bank =
       firpfbch_crcf_create(LIQUID_ANALYZER, channels, taps.size() / channels, taps.data());
-  const auto work = [&] {
+  const auto split = [&] {
     firpfbch_crcf_reset(bank);
-    for (size_t m = 0; m < outputs; m++) {
-      firpfbch_crcf_analyzer_execute(bank, &samples[m * channels], &results[m * channels]);
+    for (size_t at = 0; at < samples.size(); at += channels) {
+      firpfbch_crcf_analyzer_execute(bank, &samples[at], &results[at]);
     }
   };
-  return serve(liquid_libversion(), outputs, work,
-               [&](size_t m) { return &results[m * channels + 1]; });
+  return serve(liquid_libversion(), {{"firpfbch", split}}, [&] {
+    std::vector<Complex> channel;
+    for (size_t at = 1; at < results.size(); at += channels) channel.push_back(results[at]);
+    writeOutput(channel);
+  });
 }

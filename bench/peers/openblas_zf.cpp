@@ -1,17 +1,9 @@
-// Benchmark worker for zero forcing by OpenBLAS: cherk, cgemv, cpotrf and cpotrs.
+// Zero forcing by OpenBLAS: cherk, cgemv, cpotrf and cpotrs.
 //
-// It reads `channel` and `received`. Each line names a way from 0 to 3 and a number of passes; the
-// answer is the median time of a pass, and `estimate` is written.
+// Usage: openblas_zf RECEIVE TRANSMIT
 #include <cblas.h>
 
-#include <algorithm>
-#include <chrono>
-#include <complex>
-#include <fstream>
-#include <iostream>
-#include <vector>
-
-using Complex = std::complex<float>;
+#include "worker.h"
 
 extern "C" {
 void cpotrf_(const char* triangle, const int* n, Complex* a, const int* stride, int* info, size_t);
@@ -22,13 +14,6 @@ void cpotrs_(const char* triangle, const int* n, const int* sides, const Complex
 namespace {
 
 using Values = std::vector<Complex>;
-
-Values read(const char* path) {
-  std::ifstream file(path, std::ios::binary | std::ios::ate);
-  Values values(file.tellg() / sizeof(Complex));
-  file.seekg(0).read(reinterpret_cast<char*>(values.data()), values.size() * sizeof(Complex));
-  return values;
-}
 
 // `h` is H in column-major order, or with `isAdjoint` H^H.
 void solve(const Complex* h, bool isAdjoint, bool lower, const Complex* y, int m, int n,
@@ -43,20 +28,11 @@ void solve(const Complex* h, bool isAdjoint, bool lower, const Complex* y, int m
   cpotrs_(lower ? "L" : "U", &n, &sides, gram, &n, x, &n, &info, 1);
 }
 
-void answer(double seconds) {
-  std::cout << "{\"seconds\": " << seconds << ", \"version\": \"" PEER_VERSION " ("
-            << openblas_get_corename() << ")\"}" << std::endl;
-}
-
 }  // namespace
 
-int main(int argc, char** argv) {
-  if (argc != 3) {
-    std::cerr << "usage: openblas_zf RECEIVE TRANSMIT\n";
-    return 2;
-  }
+int main(int, char** argv) {
   const int m = std::stoi(argv[1]), n = std::stoi(argv[2]);
-  const Values rows = read("channel"), received = read("received");
+  const Values rows = readFile<Complex>("channel"), received = readFile<Complex>("received");
   // OpenBLAS gets either layout at no charge.
   Values columns(rows.size()), adjoint(rows.size()), gram(n * n), estimates(rows.size() / m);
   for (size_t at = 0; at < rows.size(); at++) {
@@ -64,20 +40,17 @@ int main(int argc, char** argv) {
     columns[at - within + within % n * m + within / n] = rows[at];
     adjoint[at] = std::conj(rows[at]);
   }
-  answer(0);
-  for (size_t way, passes; std::cin >> way >> passes && passes > 0;) {
-    std::vector<double> times(passes);
-    for (double& time : times) {
-      const auto start = std::chrono::steady_clock::now();
+  const auto way = [&](bool isAdjoint, bool lower) {
+    return [&, isAdjoint, lower] {
       for (size_t item = 0; item < received.size() / m; item++) {
-        solve(&(way & 1 ? adjoint : columns)[item * m * n], way & 1, way & 2, &received[item * m],
+        solve(&(isAdjoint ? adjoint : columns)[item * m * n], isAdjoint, lower, &received[item * m],
               m, n, gram.data(), &estimates[item * n]);
       }
-      time = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-    }
-    std::ofstream("estimate", std::ios::binary)
-        .write(reinterpret_cast<const char*>(estimates.data()), estimates.size() * sizeof(Complex));
-    std::sort(times.begin(), times.end());
-    answer(times[passes / 2]);
-  }
+    };
+  };
+  const Ways ways{{"upper", way(false, false)},
+                  {"lower", way(false, true)},
+                  {"adjoint-upper", way(true, false)},
+                  {"adjoint-lower", way(true, true)}};
+  return serve(PEER_VERSION, ways, [&] { writeOutput(estimates); });
 }

@@ -1,18 +1,12 @@
-// Benchmark worker for the resamplers of GNU Radio, or with -DLIQUID those of liquid-dsp.
+// The resamplers of GNU Radio, with no flow graph in the way, or with -DLIQUID those of liquid-dsp.
 //
-// Usage: resamplers UP DOWN
+// Usage: resamplers UP DOWN WAY...
 //
-// It reads `samples`, `rational` (32 taps for each of UP phases) and `arbitrary` (32 for each of
-// 16; liquid-dsp designs its own). Each line names one of the two and a number of passes; the
-// answer is the median time of a pass, with no flow graph in the way, and `resampled` is written.
-#include <algorithm>
-#include <chrono>
-#include <complex>
-#include <fstream>
-#include <functional>
-#include <iostream>
+// A way is also the file of its taps: `rational`, with 32 for each of UP phases, or `arbitrary`,
+// with 32 for each of 16. For that one liquid-dsp designs its own.
 #include <memory>
-#include <vector>
+
+#include "worker.h"
 
 #ifdef LIQUID
 #include <liquid/liquid.h>
@@ -22,25 +16,16 @@
 #include <gnuradio/filter/rational_resampler.h>
 #endif
 
-using Sample = std::complex<float>;
 // Resamples the input once, and returns the number of outputs.
 using Pass = std::function<size_t()>;
 
 constexpr int kTapsPerPhase = 32;
 
-template <class T>
-std::vector<T> readFile(const char* name) {
-  std::ifstream file(name, std::ios::binary | std::ios::ate);
-  std::vector<T> values(file.tellg() / sizeof(T));
-  file.seekg(0).read((char*)values.data(), values.size() * sizeof(T));
-  return values;
-}
-
 #ifdef LIQUID
 
 const char* const kVersion = LIQUID_VERSION;
 
-Pass rational(int up, int down, Sample* in, size_t length, Sample* out) {
+Pass rational(int up, int down, Complex* in, size_t length, Complex* out) {
   const auto resampler =
       rresamp_crcf_create(up, down, kTapsPerPhase / 2, readFile<float>("rational").data());
   return [=] {
@@ -50,7 +35,7 @@ Pass rational(int up, int down, Sample* in, size_t length, Sample* out) {
   };
 }
 
-Pass arbitrary(float rate, Sample* in, size_t length, Sample* out) {
+Pass arbitrary(float rate, Complex* in, size_t length, Complex* out) {
   const auto resampler =
       resamp_crcf_create(rate, kTapsPerPhase / 2, 0.49f * std::min(rate, 1.0f), 110, 256);
   return [=] {
@@ -64,7 +49,7 @@ Pass arbitrary(float rate, Sample* in, size_t length, Sample* out) {
 
 const char* const kVersion = PEER_VERSION;
 
-Pass rational(int up, int down, Sample* in, size_t length, Sample* out) {
+Pass rational(int up, int down, Complex* in, size_t length, Complex* out) {
   const auto block =
       gr::filter::rational_resampler_ccf::make(up, down, readFile<float>("rational"));
   block->set_detail(gr::make_block_detail(0, 0));
@@ -76,7 +61,7 @@ Pass rational(int up, int down, Sample* in, size_t length, Sample* out) {
   };
 }
 
-Pass arbitrary(float rate, Sample* in, size_t length, Sample* out) {
+Pass arbitrary(float rate, Complex* in, size_t length, Complex* out) {
   const auto kernel = std::make_shared<gr::filter::kernel::pfb_arb_resampler_ccf>(
       rate, readFile<float>("arbitrary"), 16);
   return [=] {
@@ -88,30 +73,20 @@ Pass arbitrary(float rate, Sample* in, size_t length, Sample* out) {
 #endif
 
 int main(int argc, char** argv) {
-  if (argc != 3) return 2;
   const int up = std::stoi(argv[1]), down = std::stoi(argv[2]);
-  std::vector<Sample> samples = readFile<Sample>("samples");
+  std::vector<Complex> samples = readFile<Complex>("samples");
   const size_t length = samples.size();
   samples.insert(samples.begin(), kTapsPerPhase, 0);
   samples.resize(samples.size() + kTapsPerPhase);
-  std::vector<Sample> resampled(length * up / down + 100);
-  Sample *const in = samples.data() + kTapsPerPhase, *const out = resampled.data();
+  std::vector<Complex> resampled(length * up / down + 100);
+  Complex *const in = samples.data() + kTapsPerPhase, *const out = resampled.data();
 
-  std::string way = "arbitrary";
-  int passes = 1;
-  do {
+  size_t outputs = 0;
+  Ways ways;
+  for (const std::string way : std::vector(argv + 3, argv + argc)) {
     const Pass pass = way == "rational" ? rational(up, down, in, length, out)
                                         : arbitrary(double(up) / down, in, length, out);
-    std::vector<std::chrono::duration<double>> times(passes);
-    size_t outputs = 0;
-    for (auto& time : times) {
-      const auto start = std::chrono::steady_clock::now();
-      outputs = pass();
-      time = std::chrono::steady_clock::now() - start;
-    }
-    std::sort(times.begin(), times.end());
-    std::ofstream("resampled", std::ios::binary).write((char*)out, outputs * sizeof(Sample));
-    std::cout << "{\"seconds\": " << times[passes / 2].count() << ", \"version\": \"" << kVersion
-              << "\"}" << std::endl;
-  } while (std::cin >> way >> passes);
+    ways[way] = [pass, &outputs] { outputs = pass(); };
+  }
+  return serve(kVersion, ways, [&] { writeOutput(out, outputs); });
 }

@@ -1,31 +1,20 @@
 // A plain scalar decoder of LDPC codes over GF(2^BITS), in floats: FFT sum-product, or Min-Max if
-// MIN_MAX is 1. The field's size is a constant, so that its loops unroll. It speaks the protocol of
-// worker.ts.
-#include <algorithm>
+// MIN_MAX is 1. The field's size is a constant, so that its loops unroll.
 #include <array>
-#include <chrono>
 #include <cmath>
 #include <cstdint>
-#include <filesystem>
-#include <fstream>
-#include <iostream>
-#include <vector>
+
+#include "worker.h"
 
 namespace {
 
 constexpr int kQ = 1 << BITS, kMostIterations = 20;
 using Message = std::array<float, kQ>;
 
-template <class T>
-std::vector<T> load(const char* name) {
-  std::vector<T> values(std::filesystem::file_size(name) / sizeof(T));
-  std::ifstream(name).read(reinterpret_cast<char*>(values.data()), sizeof(T) * values.size());
-  return values;
-}
-
-const auto rowStart = load<int32_t>("rowStart"), column = load<int32_t>("column");
-const auto columnStart = load<int32_t>("columnStart"), columnEdge = load<int32_t>("columnEdge");
-const auto coefficient = load<uint8_t>("coefficient"), products = load<uint8_t>("products");
+const auto rowStart = readFile<int32_t>("rowStart"), column = readFile<int32_t>("column");
+const auto columnStart = readFile<int32_t>("columnStart"),
+           columnEdge = readFile<int32_t>("columnEdge");
+const auto coefficient = readFile<uint8_t>("coefficient"), products = readFile<uint8_t>("products");
 const int n = columnStart.size() - 1, rows = rowStart.size() - 1;
 std::vector<Message> priors(n), toCheck(column.size()), toSymbol(column.size());
 std::vector<Message> terms(n), forward(n), backward(n);
@@ -114,7 +103,7 @@ bool isCodeword(const int32_t* word) {
   return true;
 }
 
-int decode(const float* llr, int32_t* word) {
+void decode(const float* llr, int32_t* word) {
   for (Message& prior : priors) {
     prior[0] = MIN_MAX ? 0 : 1;
     for (int filled = 1; filled < kQ; filled *= 2, llr++) {
@@ -128,28 +117,17 @@ int decode(const float* llr, int32_t* word) {
     for (int row = 0; row < rows; row++)
       updateCheck(rowStart[row], rowStart[row + 1] - rowStart[row]);
     for (int symbol = 0; symbol < n; symbol++) word[symbol] = updateSymbol(symbol);
-    if (iteration == kMostIterations || isCodeword(word)) return iteration;
+    if (iteration == kMostIterations || isCodeword(word)) return;
   }
 }
 
 }  // namespace
 
 int main() {
-  const auto llr = load<float>("llr");
-  std::vector<int32_t> words(llr.size() / BITS), iterations(words.size() / n);
-  const auto answer = [](double seconds) {
-    std::cout << R"({"version": "float32", "seconds": )" << seconds << "}" << std::endl;
+  const auto llr = readFile<float>("llr");
+  std::vector<int32_t> words(llr.size() / BITS);
+  const auto work = [&] {
+    for (size_t at = 0; at < words.size(); at += n) decode(&llr[at * BITS], &words[at]);
   };
-  answer(0);
-  for (std::string line; std::getline(std::cin, line);) {
-    using Clock = std::chrono::steady_clock;
-    const auto start = Clock::now();
-    for (size_t i = 0; i < iterations.size(); i++)
-      iterations[i] = decode(&llr[i * n * BITS], &words[i * n]);
-    const double seconds = std::chrono::duration<double>(Clock::now() - start).count();
-    for (const auto& [name, all] : {std::pair{"codeword", &words}, {"iterations", &iterations}}) {
-      std::ofstream(name).write(reinterpret_cast<const char*>(all->data()), 4 * all->size());
-    }
-    answer(seconds);
-  }
+  return serve("float32", {{"scalar", work}}, [&] { writeOutput(words); });
 }

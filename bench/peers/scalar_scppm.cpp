@@ -1,16 +1,11 @@
-// Benchmark worker: a plain scalar SCPPM decoder at rate 1/2, in float probabilities. BITS is
+// A plain scalar SCPPM decoder at rate 1/2, in float probabilities. BITS is
 // log2 M, so that the compiler knows every loop's length.
 //
-// Its argument is ln(1 + Ks / Kb), and it reads `counts`. Each line has it decode every frame, and
-// write `bits`, `ok` and `iterations`.
-#include <algorithm>
-#include <chrono>
+// Its argument is ln(1 + Ks / Kb).
 #include <cmath>
 #include <cstdint>
-#include <fstream>
-#include <iostream>
-#include <iterator>
-#include <vector>
+
+#include "worker.h"
 
 namespace {
 
@@ -125,17 +120,10 @@ bool crcHolds() {
   return crc == 0;
 }
 
-template <class T>
-void write(const char* path, const std::vector<T>& values) {
-  std::ofstream(path, std::ios::binary)
-      .write(reinterpret_cast<const char*>(values.data()), values.size() * sizeof(T));
-}
-
 }  // namespace
 
 int main(int, char** arguments) {
-  std::ifstream file("counts", std::ios::binary);
-  const std::vector<uint8_t> counts(std::istreambuf_iterator<char>(file), {});
+  const auto counts = readFile<uint8_t>("counts");
   const size_t frames = counts.size() / (kSymbols * kSlots);
   float ofDeficit[256];
   for (int i = 0; i < 256; i++)
@@ -146,11 +134,8 @@ int main(int, char** arguments) {
     randomizer[i] =
         i < 8 ? 1 : randomizer[i - 1] ^ randomizer[i - 3] ^ randomizer[i - 5] ^ randomizer[i - 8];
   }
-  std::vector<uint8_t> bits(frames * kBits), ok(frames);
-  std::vector<int32_t> iterations(frames);
-  std::cout << R"({"seconds": 0, "version": "float32"})" << std::endl;
-  for (std::string line; std::getline(std::cin, line);) {
-    const auto start = std::chrono::steady_clock::now();
+  std::vector<uint8_t> bits(frames * kBits);
+  const auto decode = [&] {
     for (size_t frame = 0; frame < frames; frame++) {
       for (int i = 0; i < kSymbols; i++) {
         const uint8_t* slots = &counts[(frame * kSymbols + i) * kSlots];
@@ -159,18 +144,13 @@ int main(int, char** arguments) {
         for (int e = 0; e < kSlots; e++) likelihoods[i][e] = ofDeficit[largest - slots[e]];
       }
       std::fill_n(innerPriors, kLength, 1.0f);
-      iterations[frame] = 0;
+      int iterations = 0;
       do {
         innerPass();
         outerPass();
-        ok[frame] = crcHolds();
-      } while (++iterations[frame] < kMostIterations && !ok[frame]);
+      } while (!crcHolds() && ++iterations < kMostIterations);
       for (int i = 0; i < kBits; i++) bits[frame * kBits + i] = decisions[i] ^ randomizer[i];
     }
-    const std::chrono::duration<double> time = std::chrono::steady_clock::now() - start;
-    write("bits", bits);
-    write("ok", ok);
-    write("iterations", iterations);
-    std::cout << R"({"seconds": )" << time.count() << R"(, "version": "float32"})" << std::endl;
-  }
+  };
+  return serve("float32", {{"bcjr", decode}}, [&] { writeOutput(bits); });
 }

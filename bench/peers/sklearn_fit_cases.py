@@ -1,11 +1,12 @@
 """Writes fits too large to commit, as `<name>.npz`: the inputs, and scikit-learn's results."""
 
+import json
 import sys
 
 import numpy as np
 from gmm_speech import digit_features
 from sklearn.metrics import adjusted_rand_score, davies_bouldin_score
-from sklearn_fit import answer, mixture
+from sklearn_tasks import mixture, version
 
 
 def write(name: str, features, labels, truth, algorithm: str, kind: str, **options) -> None:
@@ -38,5 +39,5 @@ for algorithm in ["variational", "em"]:
     write("blobs", blobs, halves, classes, algorithm, "diag")
     for kind in ["diag", "full"]:
         write("digits", digits, eighths, eighths, algorithm, kind, max_iter=10, tol=0)
-answer(0.0)
+print(json.dumps({"seconds": 0, "version": version()}), flush=True)
 sys.stdin.read()

@@ -1,8 +1,10 @@
 /**
  * Peers run as long-lived, single-threaded workers, so that a benchmark can alternate them with
- * Softbit on the same input. A worker answers each line on its input with one line of JSON,
- * `{"seconds": ..., "version": "..."}`, which times the work alone. It sends one such line unasked when
- * it is ready, and exits at the end of its input or on any error. Arrays travel as files.
+ * Softbit on the same input. Arrays travel as files. A worker answers each line on its input with a
+ * line of JSON, sends one unasked when it is ready, and exits at the end of its input or on any error.
+ *
+ * worker.h and host.py take two lines. `WAY SECONDS` repeats the work in one of the worker's `ways` for
+ * about that long, and answers with the median time of a pass. `save` writes the file `output`.
  */
 import { execFile, spawn } from "node:child_process";
 import { createHash } from "node:crypto";
@@ -14,9 +16,20 @@ import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 
+export interface Answer {
+  /** Of the work alone. */
+  readonly seconds: number;
+  readonly version: string;
+  readonly ways?: readonly string[];
+  readonly missing?: string;
+}
+
 export interface Worker {
   /** The library and its version. */
   readonly name: string;
+  /** Its ways of doing the work, such as batch sizes. */
+  readonly ways: readonly string[];
+  send(line: string): Promise<Answer>;
   /** Sends a line, and gives the seconds that the work took. One call must end before the next. */
   ask(line: string): Promise<number>;
   /** Files in the worker's own folder. */
@@ -30,7 +43,7 @@ export interface Missing {
   readonly missing: string;
 }
 
-type Files = Readonly<Record<string, string | NodeJS.ArrayBufferView>>;
+export type Files = Readonly<Record<string, string | NodeJS.ArrayBufferView>>;
 
 const HERE = fileURLToPath(new URL(".", import.meta.url));
 const BUILD = join(HERE, "../../build/peers");
@@ -48,7 +61,18 @@ export async function outputOf(command: string, args: string[]): Promise<string 
   }
 }
 
-/** Starts a script of this folder under `SOFTBIT_PYTHON`, if that has `module`. */
+/** `SOFTBIT_PYTHON`, if that has `module`. */
+export async function pythonWith(module: string): Promise<string | Missing> {
+  const named = process.env.SOFTBIT_PYTHON || "python3";
+  // The worker has its own working directory, where a relative path would not resolve.
+  const python = named.includes("/") ? resolve(named) : named;
+  const probe = `import importlib.util as u, sys; sys.exit(u.find_spec('${module}') is None)`;
+  if ((await outputOf(python, ["-c", probe])) !== undefined) return python;
+  const install = "python3 -m venv .venv && .venv/bin/pip install -r bench/peers/requirements.txt";
+  return { missing: `Run \`${install}\` and set SOFTBIT_PYTHON=.venv/bin/python.` };
+}
+
+/** Starts a script of this folder. */
 export async function startPython(
   library: string,
   module: string,
@@ -56,15 +80,8 @@ export async function startPython(
   args: readonly (string | number)[],
   files?: Files,
 ): Promise<Worker | Missing> {
-  const named = process.env.SOFTBIT_PYTHON || "python3";
-  // The worker has its own working directory, where a relative path would not resolve.
-  const python = named.includes("/") ? resolve(named) : named;
-  const probe = `import importlib.util as u, sys; sys.exit(u.find_spec('${module}') is None)`;
-  if ((await outputOf(python, ["-c", probe])) === undefined) {
-    const install =
-      "python3 -m venv .venv && .venv/bin/pip install -r bench/peers/requirements.txt";
-    return { missing: `Run \`${install}\` and set SOFTBIT_PYTHON=.venv/bin/python.` };
-  }
+  const python = await pythonWith(module);
+  if (typeof python !== "string") return python;
   return startWorker(library, python, [join(HERE, script), ...args], files);
 }
 
@@ -92,24 +109,25 @@ export async function startCompiled(
   if (!version || (await outputOf(compiler, probe)) === undefined) {
     return { missing: `Run \`apt-get install g++ pkg-config ${debian}\`.` };
   }
-  const linking =
-    (pkgConfig && (await outputOf("pkg-config", ["--cflags", "--libs", pkgConfig]))) ?? "";
+  const ask = async (...options: string[]): Promise<string> =>
+    (pkgConfig && (await outputOf("pkg-config", [...options, pkgConfig]))) ?? "";
+  const [linking, libraries] = [await ask("--cflags", "--libs"), await ask("--variable=libdir")];
   const options = [
     "-std=c++17",
     ...flags,
     `-DPEER_VERSION="${version}"`,
-    join(HERE, source),
+    source,
     ...linking.split(/\s+/).filter(Boolean),
+    ...(libraries ? [`-Wl,-rpath,${libraries}`] : []),
   ];
-  const digest = createHash("sha256")
-    .update(options.join())
-    .update(await readFile(join(HERE, source)));
+  const digest = createHash("sha256").update(options.join());
+  for (const file of [source, "worker.h"]) digest.update(await readFile(join(HERE, file)));
   const program = join(BUILD, digest.digest("hex"));
   if (!existsSync(program)) {
     await mkdir(BUILD, { recursive: true });
     // Renaming into place keeps a concurrent run from starting a half-written program.
     const partial = `${program}.${crypto.randomUUID()}`;
-    await run(compiler, [...options, "-o", partial]);
+    await run(compiler, [...options, "-o", partial], { cwd: HERE });
     await rename(partial, program);
   }
   return startWorker(library, program, args, files);
@@ -141,19 +159,24 @@ async function startWorker(
     rmSync(cwd, { recursive: true, force: true });
   }
 
-  async function nextAnswer(): Promise<{ seconds: number; version: string }> {
+  async function nextAnswer(): Promise<Answer> {
     const line = await lines.next();
     if (!line.done) return JSON.parse(line.value);
     close();
     throw new Error(`The ${library} worker ended (${await ended}): ${stderr.trim()}`);
   }
 
+  function send(line: string): Promise<Answer> {
+    child.stdin.write(`${line}\n`);
+    return nextAnswer();
+  }
+
+  const { version, ways = [] } = await nextAnswer();
   return {
-    name: `${library} ${(await nextAnswer()).version}`,
-    async ask(line) {
-      child.stdin.write(`${line}\n`);
-      return (await nextAnswer()).seconds;
-    },
+    name: `${library} ${version}`,
+    ways,
+    send,
+    ask: async (line) => (await send(line)).seconds,
     write: (name, content) => writeFile(join(cwd, name), content),
     read: async (name) => new Uint8Array(await readFile(join(cwd, name))),
     close,

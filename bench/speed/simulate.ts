@@ -1,27 +1,23 @@
-/** The whole loop of `simulate`, beside its own decoder and beside Sionna's. */
+/** The whole loop of `simulate`, beside its own decoder. */
 import type { Job, Submit } from "../../kernels/job.ts";
 import { Pool } from "../../kernels/pool/pool.ts";
 import { Ticket } from "../../kernels/pool/ticket.ts";
 import { runNow } from "../../kernels/runtime/addon.ts";
 import { runSimulation } from "../../test/support/simulation.ts";
-import { decodeWith, startSionna } from "../peers/ldpc.ts";
 import type { Row, Section } from "../report.ts";
 import { alternate, median, ratio } from "../timing.ts";
-import { peakRiseKib } from "../working-memory.ts";
 import { makeFrames, WORKLOADS, type Workload } from "../workloads.ts";
 
 /** About half a second. */
 const BITS_A_ROUND = 1.5e8;
-const LOOP = "loop, µs a frame";
 
 function runOf(
   { code, iterations: maxIterations, ebN0Db }: Workload,
-  options: object,
   maxFrames: number,
 ): Record<string, unknown> {
   const isNr = code.startsWith("nr-");
   const named = isNr ? { baseGraph: 1, k: 8448, e: Number(code.slice(3)) } : { code };
-  const parameters = { ...named, maxIterations, ...options };
+  const parameters = { ...named, maxIterations };
   return { operation: isNr ? "nr/ldpc" : "ldpc", parameters, ebN0Db, maxFrames, targetErrors: 0 };
 }
 
@@ -49,13 +45,13 @@ function decoderTime(job: Job, frames: number): Promise<number> {
 async function againstDecoder(workload: Workload, rounds: number, submit: Submit): Promise<Row> {
   const { link, job } = await makeFrames(workload, Math.ceil(workload.batch / 8));
   const plan = link.decoder({ maxIterations: workload.iterations }, { packed: true });
-  const run = runOf(workload, {}, Math.ceil(BITS_A_ROUND / link.n));
+  const run = runOf(workload, Math.ceil(BITS_A_ROUND / link.n));
   await loopTime(run, submit);
   const [alone, whole] = await alternate(rounds, [
     () => decoderTime({ ...job("float32"), plan }, BITS_A_ROUND / link.n),
     () => loopTime(run, submit),
   ]);
-  const times = { [LOOP]: median(whole), against: "our decoder", "its µs": median(alone) };
+  const times = { "loop, µs a frame": median(whole), "decoder, µs": median(alone) };
   return {
     work: `${workload.title}, stopping early`,
     ...times,
@@ -64,43 +60,13 @@ async function againstDecoder(workload: Workload, rounds: number, submit: Submit
   };
 }
 
-/** Sionna floods, so it gets twice the iterations. Its encoder and channel are not even counted. */
-async function againstSionna(workload: Workload, rounds: number, submit: Submit): Promise<Row> {
-  const items = 8;
-  const { link, float32 } = await makeFrames(workload, items);
-  const work = `${workload.title}, fixed iterations`;
-  const peer = await startSionna({ n: link.n, k: link.k, iterations: 2 * workload.iterations });
-  if ("missing" in peer) return { work, against: `Not installed. ${peer.missing}` };
-  const run = runOf(workload, { earlyStop: false }, Math.ceil(BITS_A_ROUND / link.n));
-  const [theirs, ours] = await alternate(rounds, [
-    async () => (1e6 * (await decodeWith(peer, float32)).seconds) / items,
-    () => loopTime(run, submit),
-  ]);
-  peer.close();
-  const times = {
-    [LOOP]: median(ours),
-    against: `${peer.name}'s decoder`,
-    "its µs": median(theirs),
-  };
-  return { work, ...times, ...ratio(theirs, ours), target: 50 };
-}
-
-export async function benchSimulate(rounds: number): Promise<Section> {
+export async function benchSimulationShare(rounds: number): Promise<Section> {
   const pool = await Pool.open({ devices: ["cpu"], threads: 1 });
   const submit: Submit = (job) => pool.submit(job, new Ticket());
   const rows: Row[] = [];
-  for (const frames of [1e5, 3e5, 1e6]) {
-    const before = process.memoryUsage.rss() / 1024;
-    const rise = await peakRiseKib(() => runSimulation(runOf(WORKLOADS.wifi, {}, frames), submit));
-    rows.push({
-      work: `${WORKLOADS.wifi.title}, ${frames} frames`,
-      "peak resident, MiB": (before + rise) / 1024,
-    });
-  }
   for (const workload of [WORKLOADS.nrLow, WORKLOADS.dvb, WORKLOADS.wifi]) {
     rows.push(await againstDecoder(workload, rounds, submit));
   }
-  rows.push(await againstSionna(WORKLOADS.nrLow, rounds, submit));
   await pool.close();
   return { title: "simulate on one core: data, encoder, noise, decoder and count", rows };
 }

@@ -1,24 +1,17 @@
-/** The three epsilon forms, two threads, and a graph of 10 million arcs. */
-import { existsSync, readFileSync } from "node:fs";
+/** The three epsilon forms, and a graph of 10 million arcs. */
 import { hashOf } from "../../api/assets.ts";
-import { readNpz } from "../../api/formats/npz.ts";
 import { startServer } from "../../api/server.ts";
 import { readSettings } from "../../api/settings.ts";
 import { prepare } from "../../handlers/invoke.ts";
 import type { Records } from "../../handlers/outputs.ts";
-import { stack } from "../../handlers/utterances.ts";
 import { wfstDecode } from "../../handlers/wfst/decode.ts";
 import { readGraph, reshape } from "../../handlers/wfst/graph/asset.ts";
 import { EPSILON_FORMS } from "../../handlers/wfst/graph/flatten.ts";
 import { type NdArray, ndArray } from "../../kernels/arrays/ndarray.ts";
-import type { Submit } from "../../kernels/job.ts";
-import { Pool } from "../../kernels/pool/pool.ts";
-import { Ticket } from "../../kernels/pool/ticket.ts";
 import { runNow } from "../../kernels/runtime/addon.ts";
 import type { Row, Section } from "../report.ts";
 import { alternate, median, ratio, timeCalls } from "../timing.ts";
 
-const DATA = new URL("../../build/speech/bench/", import.meta.url);
 const MILLISECONDS = 100;
 const COLUMNS = 2000;
 
@@ -88,31 +81,6 @@ async function measureForms(rounds: number): Promise<Row[]> {
   }));
 }
 
-async function measureThreads(rounds: number): Promise<Row[]> {
-  const work = "20,000 words, 8 noisy utterances";
-  if (!existsSync(new URL("noisy.npz", DATA))) return [{ work, by: "run the wfst section first" }];
-  const five = [...readNpz(readFileSync(new URL("noisy.npz", DATA))).values()];
-  const eight = [...five, ...five.slice(0, 3)].map((array) => ({ array: array as NdArray }));
-  const logLikelihoods = stack(eight, "noisy");
-  const graph = { form: "file", bytes: readFileSync(new URL("TLG.fst", DATA)) } as const;
-  const invoke = await prepare(wfstDecode, {}, { graph });
-  const pools = await Promise.all(
-    [1, 2].map((threads) => Pool.open({ devices: ["cpu"], threads })),
-  );
-  const calls = pools.map((pool) => {
-    const submit: Submit = (job) => pool.submit(job, new Ticket());
-    return () => timeCalls(() => invoke({ logLikelihoods }, submit), MILLISECONDS);
-  });
-  const times = await alternate(rounds, calls);
-  await Promise.all(pools.map((pool) => pool.close()));
-  return ["one thread", "two threads"].map((by, k) => ({
-    work,
-    by,
-    ms: median(times[k]) / 1000,
-    ...ratio(times[0], times[k]),
-  }));
-}
-
 /** Through a server with its default limits. */
 async function measureSizes(): Promise<Row[]> {
   const server = await startServer({
@@ -151,10 +119,6 @@ async function measureSizes(): Promise<Row[]> {
 }
 
 export async function benchWfstForms(rounds: number): Promise<Section> {
-  const rows = [
-    ...(await measureForms(rounds)),
-    ...(await measureThreads(rounds)),
-    ...(await measureSizes()),
-  ];
-  return { title: "Graph search: epsilon forms, threads and graph size", rows };
+  const rows = [...(await measureForms(rounds)), ...(await measureSizes())];
+  return { title: "Graph search: epsilon forms and graph size", rows };
 }
