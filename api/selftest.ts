@@ -1,6 +1,8 @@
 /** `softbit selftest`. */
+
+import { referenceOutputs } from "../handlers/selftest/reference.ts";
 import { sampleJobs } from "../handlers/selftest/samples.ts";
-import { type Outcome, openCandidates, referenceOutputs } from "../kernels/pool/selftest.ts";
+import { type Outcome, openCandidates } from "../kernels/pool/selftest.ts";
 import { type ServerSettings, StartError } from "./settings.ts";
 
 const TIMED_MS = 50;

@@ -1,6 +1,6 @@
 /** Builds the native kernels with CMake. */
 import { existsSync, readFileSync, rmSync } from "node:fs";
-import { usableCores } from "../kernels/pool/cpu-quota.ts";
+import { usableCores } from "../kernels/runtime/cpu-quota.ts";
 import { isOnPath, requireTools, run, type Tool } from "./shell.ts";
 import { buildIfChanged, filesUnder } from "./sources.ts";
 

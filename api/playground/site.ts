@@ -1,5 +1,5 @@
 /** Serves the playground and the reference page. It is loaded by the first request for either. */
-import { createHash } from "node:crypto";
+import { hash } from "node:crypto";
 import { readdir, readFile } from "node:fs/promises";
 import { createRequire } from "node:module";
 import { extname, join } from "node:path";
@@ -34,7 +34,7 @@ const POLICY = [
 ];
 
 function digest(bytes: Uint8Array | string): string {
-  return createHash("sha256").update(bytes).digest("base64");
+  return hash("sha256", bytes, "base64");
 }
 
 function send(c: Context, name: string, bytes: Buffer, policy: readonly string[] = []): Response {

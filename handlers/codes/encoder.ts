@@ -7,7 +7,7 @@ import {
   encodePlan,
   type Program,
 } from "../../kernels/ldpc-encode/plan.ts";
-import { PreparedCache } from "./cache.ts";
+import { PreparedCache } from "../prepared-cache.ts";
 import { compileOffLoop } from "./program.ts";
 
 const programs = new PreparedCache<Program>(

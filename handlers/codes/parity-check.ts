@@ -1,10 +1,10 @@
 /** The `parityCheck` asset: a caller's own matrix, with its structure found. */
 import { z } from "zod";
+import { digest } from "../../kernels/arrays/digest.ts";
 import type { Graph } from "../../kernels/ldpc/graph.ts";
 import { refuse } from "../errors.ts";
 import { offload } from "../offload.ts";
 import type { AssetSource, AssetSpec } from "../operation.ts";
-import { digest } from "./digest.ts";
 import { readUpload } from "./formats/read.ts";
 import { leadingRun } from "./positions.ts";
 import { findStructure } from "./structure.ts";

@@ -1,10 +1,10 @@
 /** How a request names its code: the fields that every operation on LDPC codes shares. */
 import { z } from "zod";
+import { digest } from "../../kernels/arrays/digest.ts";
 import type { Code } from "../../kernels/ldpc/graph.ts";
 import { refuse } from "../errors.ts";
-import { PreparedCache } from "./cache.ts";
+import { PreparedCache } from "../prepared-cache.ts";
 import { findCode } from "./catalogue.ts";
-import { digest } from "./digest.ts";
 import { checkPositionCount, informationOffLoop } from "./information.ts";
 import { CODE_LIMITS } from "./limits.ts";
 import { type ParityCheck, parityCheck } from "./parity-check.ts";

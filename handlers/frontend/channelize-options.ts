@@ -1,5 +1,5 @@
 /** From the parameters of `frontend/channelize` to its stages. */
-import { createHash } from "node:crypto";
+import { hash } from "node:crypto";
 import { LRUCache } from "lru-cache";
 import { z } from "zod";
 import { ALGORITHMS } from "../../kernels/channelize/plan.ts";
@@ -76,7 +76,7 @@ function wantedChannels(list: readonly number[] | undefined, channels: number): 
 function nameOf(wanted: readonly number[]): string {
   const text = wanted.join();
   if (text.length <= QUOTED_CHARACTERS) return text;
-  return `${wanted.length} channels (${createHash("sha256").update(text).digest("hex").slice(0, 16)})`;
+  return `${wanted.length} channels (${hash("sha256", text).slice(0, 16)})`;
 }
 
 function buildStages(parameters: Parameters, wanted: number[], given: Taps | undefined): Stages {

@@ -9,7 +9,8 @@ import {
   windowOf,
 } from "../../kernels/channelize/plan.ts";
 import { extentOf, type Submit } from "../../kernels/job.ts";
-import { type Held, type Rows, runPieces, type Stage, stretchOf } from "./stream.ts";
+import { runPieces } from "../../kernels/pieces.ts";
+import { type Held, type Rows, type Stage, stretchOf } from "./stream.ts";
 
 /** A longer row is cut into items of about this estimated time, in whole vectors of outputs. */
 const ITEM_NS = 250e3;

@@ -2,11 +2,12 @@
 import { setImmediate } from "node:timers/promises";
 import { z } from "zod";
 import type { Plan, Submit } from "../../kernels/job.ts";
+import { runPieces } from "../../kernels/pieces.ts";
 import { bytesPerSample } from "../../kernels/resample/plan.ts";
 import type { Loop } from "../../kernels/timing/plan.ts";
 import type { OutputSpec } from "../operation.ts";
 import { refuseDamagedState } from "../state.ts";
-import { advance, runPieces, type Stream, silence, stretchOf } from "./stream.ts";
+import { advance, type Stream, silence, stretchOf } from "./stream.ts";
 
 /** A piece's work, in nanoseconds. Between pieces others overtake, and a caller's leaving counts. */
 const PIECE_COST = 8e6;

@@ -1,5 +1,6 @@
 /** A polyphase resampler, as a stage of a stream. */
 import type { Submit } from "../../kernels/job.ts";
+import { runPieces } from "../../kernels/pieces.ts";
 import {
   type Bank,
   bankOf,
@@ -13,7 +14,7 @@ import {
 } from "../../kernels/resample/plan.ts";
 import { type Ratio, ratioOf } from "../../kernels/resample/ratio.ts";
 import { refuse } from "../errors.ts";
-import { type Held, type Rows, runPieces, type Stage, stretchOf } from "./stream.ts";
+import { type Held, type Rows, type Stage, stretchOf } from "./stream.ts";
 import { kaiserTaps, TAP_LIMITS, type Taps } from "./taps.ts";
 
 export const MAX_PHASES = 4096;

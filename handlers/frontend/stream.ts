@@ -32,8 +32,6 @@ export interface Held extends Rows {
   readonly count: number;
 }
 
-/** Enough jobs to keep every device busy, and few enough that their memory does not show. */
-const JOBS_AT_ONCE = 256;
 const MOST_SAMPLES = 2 ** 52;
 
 export function rowsOf({ dtype, shape, data }: Input): Rows {
@@ -80,29 +78,6 @@ export function advance(held: Held, chunk: Rows): Held {
     data.set(part(chunk, row, chunk.length - fresh, chunk.length), (end - fresh) * bytes);
   }
   return { ...held, data, count: held.count + chunk.length };
-}
-
-/**
- * Runs pieces 0 to `count`, a bounded number at a time. A piece is usually a job of one item, whose
- * ports are views from `stretchOf` and which writes `into` its place: jobs of one plan share a
- * launch. After a failure it waits for those begun, since the request's buffer is then reused.
- */
-export async function runPieces(
-  count: number,
-  run: (piece: number) => Promise<unknown>,
-  atOnce = JOBS_AT_ONCE,
-): Promise<void> {
-  let next = 0;
-  const failures: unknown[] = [];
-  const work = async (): Promise<void> => {
-    try {
-      while (next < count && failures.length === 0) await run(next++);
-    } catch (error) {
-      failures.push(error);
-    }
-  };
-  await Promise.all(Array.from({ length: Math.min(count, atOnce) }, work));
-  if (failures.length > 0) throw failures[0];
 }
 
 /** One filter of an operation. */

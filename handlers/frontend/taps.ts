@@ -1,5 +1,5 @@
 /** A caller's own filter. */
-import { createHash } from "node:crypto";
+import { hash } from "node:crypto";
 import { aligned } from "../../kernels/arrays/ndarray.ts";
 import { kaiser } from "../../kernels/resample/filters.ts";
 import { refuse } from "../errors.ts";
@@ -45,7 +45,7 @@ export function readTaps(input: Input, phases: number): Taps {
     const cause = `taps is ${values[at]} at index ${at}, and maxTapMagnitude is ${MAX_TAP_MAGNITUDE}.`;
     refuse("taps", cause, "over-limit");
   }
-  return { values, count, id: createHash("sha256").update(input.data).digest("hex").slice(0, 32) };
+  return { values, count, id: hash("sha256", input.data).slice(0, 32) };
 }
 
 /** A default filter, as `kaiser` makes it. `field` takes the blame if it is too long. */

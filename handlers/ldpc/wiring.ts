@@ -1,10 +1,10 @@
 /** Lays a code out for the hard-decision decoder. */
 import type { Code, Graph } from "../../kernels/ldpc/graph.ts";
 import type { Wiring } from "../../kernels/ldpc-hard/plan.ts";
-import { PreparedCache } from "../codes/cache.ts";
 import { expandGraph, graphOfBits, rowOf, transpose } from "../codes/matrix.ts";
 import { toPositions } from "../codes/positions.ts";
 import { offload } from "../offload.ts";
+import { PreparedCache } from "../prepared-cache.ts";
 
 /** Smaller circulants would leave most of a vector empty. */
 const LEAST_CIRCULANT = 12;

@@ -1,7 +1,7 @@
 /** Cuts the vectors of a request into items, each of which factors its channel once. */
-import { type Job, type JobOutputs, type Plan, type Submit, settleAll } from "../../kernels/job.ts";
+import type { Job, JobOutputs, Plan, Submit } from "../../kernels/job.ts";
 import { MOST_VECTORS } from "../../kernels/mimo/plan.ts";
-import { largestDivisor } from "../../kernels/pieces.ts";
+import { largestDivisor, runPieces } from "../../kernels/pieces.ts";
 import type { Input } from "../operation.ts";
 
 /** An item this long spreads over threads and lets other requests in. */
@@ -10,6 +10,7 @@ const ITEM_NS = 2e6;
 const MOST_OVERHEAD = 1 / 8;
 /** A run of fewer vectors leaves lanes empty. */
 const LANES = 16;
+const JOBS_AT_ONCE = 64;
 
 /** The entry of `noiseVariance` when a caller gave none. */
 export const NO_NOISE: Uint8Array = new Uint8Array(4);
@@ -77,7 +78,7 @@ export async function runShared<In extends string, Out extends string>(
       jobs.push(jobOf(first, (vectors - rest) / run, run, false));
       jobs.push(jobOf(first + vectors - rest, 1, rest, false));
     }
-    outputs = await runInWaves(jobs, submit);
+    outputs = await runJoined(jobs, submit);
   }
   const runs = Math.ceil(vectors / run);
   for (const name of runs > 1 ? perItem : []) {
@@ -89,17 +90,15 @@ export async function runShared<In extends string, Out extends string>(
   return outputs;
 }
 
-const WAVE = 64;
-
-/** Joins the jobs' outputs. It fails only once no device reads the inputs any more. */
-async function runInWaves<In extends string, Out extends string>(
+async function runJoined<In extends string, Out extends string>(
   jobs: readonly Job<In, Out>[],
   submit: Submit,
 ): Promise<JobOutputs<Out>> {
-  const parts: JobOutputs<Out>[] = [];
-  for (let at = 0; at < jobs.length; at += WAVE) {
-    parts.push(...(await settleAll(jobs.slice(at, at + WAVE).map(submit))));
-  }
+  const parts = new Array<JobOutputs<Out>>(jobs.length);
+  const run = async (at: number): Promise<void> => {
+    parts[at] = await submit(jobs[at]);
+  };
+  await runPieces(jobs.length, run, JOBS_AT_ONCE);
   const outputs = {} as JobOutputs<Out>;
   for (const name in parts[0]) outputs[name] = Buffer.concat(parts.map((part) => part[name]));
   return outputs;

@@ -1,6 +1,6 @@
 /** The `parityCheck` asset of a non-binary code. Its field may be known only later. */
 import { z } from "zod";
-import { digest } from "../codes/digest.ts";
+import { digest } from "../../kernels/arrays/digest.ts";
 import { type ListReader, readAlist } from "../codes/formats/alist.ts";
 import { orAlistDialect } from "../codes/formats/alist-dialects.ts";
 import { show } from "../codes/formats/builder.ts";
@@ -150,12 +150,7 @@ function readUpload(source: AssetSource, field: string): Upload {
 export function readParityCheck(source: AssetSource, field: string): ParityCheck {
   const upload = readUpload(source, field);
   const { columns, rowStart, column, coefficient } = upload.matrix;
-  const id = digest(
-    `${columns} ${upload.fieldSize}`,
-    rowStart,
-    column,
-    new Int32Array(coefficient),
-  );
+  const id = digest(`${columns} ${upload.fieldSize}`, rowStart, column, coefficient);
   return { ...upload, id };
 }
 

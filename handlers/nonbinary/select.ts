@@ -1,11 +1,11 @@
 /** How a request names its non-binary code. */
 import { z } from "zod";
+import { digest } from "../../kernels/arrays/digest.ts";
 import type { Code } from "../../kernels/nonbinary/plan.ts";
-import { PreparedCache } from "../codes/cache.ts";
-import { digest } from "../codes/digest.ts";
 import { refuse } from "../errors.ts";
 import { checkedField, polynomialParameter } from "../field.ts";
 import type { OutputSpec, Settings } from "../operation.ts";
+import { PreparedCache } from "../prepared-cache.ts";
 import { seedParameter } from "../seed.ts";
 import { warnUnused } from "../unused.ts";
 import type { Generated } from "./generator.ts";

@@ -1,10 +1,10 @@
 /** The parameters that name a polar code, for its encoder and its decoder. */
 import { z } from "zod";
+import { digest } from "../../kernels/arrays/digest.ts";
 import { CRCS, type CrcName } from "../../kernels/crc/polynomials.ts";
 import { MOST_LENGTH, type PolarCode } from "../../kernels/polar/code.ts";
-import { PreparedCache } from "../codes/cache.ts";
-import { digest } from "../codes/digest.ts";
 import { refuse } from "../errors.ts";
+import { PreparedCache } from "../prepared-cache.ts";
 import { warnUnused } from "../unused.ts";
 import { CONSTRUCTIONS, constructAside, type Design } from "./construction.ts";
 

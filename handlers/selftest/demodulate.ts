@@ -1,6 +1,8 @@
 /** Pulses off the sample grid, and for the receiver off its carrier too. The bits must come back. */
+
 import { complexArray, elementsOf, type NdArray, ndArray } from "../../kernels/arrays/ndarray.ts";
 import { transmit } from "../../kernels/demodulate/scene.ts";
+import { uniforms } from "../../kernels/random/seeded.ts";
 import { Recorder, type Sample } from "./sample.ts";
 
 const SYMBOLS = 1024;
@@ -13,10 +15,8 @@ function changes(values: ArrayLike<number>): Uint8Array {
 
 export async function demodulationSamples(): Promise<Sample[]> {
   const recorder = new Recorder(`${SYMBOLS} BPSK symbols`);
-  const bits = Uint8Array.from(
-    { length: SYMBOLS },
-    (_, at) => Math.imul(at * at, 0x9e3779b1) >>> 31,
-  );
+  const uniform = uniforms(1);
+  const bits = Uint8Array.from({ length: SYMBOLS }, () => 2 * uniform());
   const sent = changes(Array.from(bits, (bit) => 1 - 2 * bit));
   const expectBits = (found: NdArray): void =>
     recorder.expect(ndArray(changes(elementsOf(found) as Float32Array)), sent);

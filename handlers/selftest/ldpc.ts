@@ -1,5 +1,7 @@
 /** Round trips through the LDPC families. */
+
 import { ndArray } from "../../kernels/arrays/ndarray.ts";
+import { uniforms } from "../../kernels/random/seeded.ts";
 import { Recorder, type Sample, type Settings } from "./sample.ts";
 
 /** Bits go through a family's `encode`, a channel and its `decode`, and must come back. */
@@ -46,23 +48,18 @@ const ROUND_TRIPS: readonly RoundTrip[] = [
   },
 ];
 
-/** From 0 up to 1, and the same on every run. */
-function scatter(index: number): number {
-  const mixed = Math.imul(index + 1, 0x9e3779b1);
-  return (Math.imul(mixed ^ (mixed >>> 15), 0x85ebca6b) >>> 0) / 2 ** 32;
-}
-
 async function record(trip: RoundTrip): Promise<Sample[]> {
   const { title, family, frames = 2 } = trip;
   const recorder = new Recorder(title);
-  const bits = Uint8Array.from({ length: frames * trip.bits }, (_, i) => 2 * scatter(i));
+  const uniform = uniforms(1);
+  const bits = Uint8Array.from({ length: frames * trip.bits }, () => 2 * uniform());
   const sent = await recorder.call(
     `${family}/encode`,
     { ...trip.code, ...trip.encoder },
     ndArray(bits, [frames, trip.bits]),
   );
   // About 1 bit in 25 arrives wrong.
-  const llr = Float32Array.from(sent.data, (bit, i) => (1 - 2 * bit) * (8 * scatter(-i) - 0.3));
+  const llr = Float32Array.from(sent.data, (bit) => (1 - 2 * bit) * (8 * uniform() - 0.3));
   const decoded = await recorder.call(
     `${family}/decode`,
     { ...trip.code, ...trip.decoder },

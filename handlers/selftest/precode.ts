@@ -1,6 +1,6 @@
 /** Symbols through a linear precoder and its channel, after which each user must have its own. */
 import { complexArray, elementsOf, type NdArray, ndArray } from "../../kernels/arrays/ndarray.ts";
-import { complexNormals, uniforms } from "../../kernels/mimo/scene.ts";
+import { complexNormals, uniforms } from "../../kernels/random/seeded.ts";
 import { Recorder, type Sample } from "./sample.ts";
 
 const [CHANNELS, USERS, ANTENNAS] = [3, 4, 48];

@@ -1,6 +1,6 @@
 /** The plans of hybrid beamforming's two stages. An item is a resource block. */
 import { definePlan, type Plan } from "../job.ts";
-import { complexNormals, uniforms } from "../mimo/scene.ts";
+import { complexNormals, uniforms } from "../random/seeded.ts";
 import { codebookOf } from "./codebook.ts";
 
 /** As in analog.cpp and digital.cpp. */

@@ -1,6 +1,6 @@
 /** Seeded channels for known-answer tests and benchmarks. */
 import type { Job } from "../job.ts";
-import { complexNormals, uniforms } from "../mimo/scene.ts";
+import { complexNormals, uniforms } from "../random/seeded.ts";
 import type { Chains, DigitalInput, DigitalOutput, DigitalPlan } from "./plan.ts";
 
 export type DigitalJob = Job<DigitalInput, DigitalOutput>;

@@ -1,6 +1,7 @@
 /** The transmitters and the channel, for known-answer tests and benchmarks. */
-import { complexNormals } from "../mimo/scene.ts";
+
 import { pointsOf } from "../modem/constellation.ts";
+import { complexNormals } from "../random/seeded.ts";
 import { type Link, pulseOf, rowLengths, type Stream, shapedLength, streamsOf } from "./link.ts";
 
 /** The inputs of that name. Complex arrays hold real and imaginary parts in turn. */

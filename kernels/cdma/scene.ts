@@ -1,6 +1,6 @@
 /** Seeded half slots: a loaded TD-SCDMA cell, and a mild channel for any plan. */
 import type { Job, Plan } from "../job.ts";
-import { complexNormals, uniforms } from "../mimo/scene.ts";
+import { complexNormals, uniforms } from "../random/seeded.ts";
 import { type Bursts, type Channel, sendBursts, shapeCodes, signatureOf } from "./bursts.ts";
 import { type Link, streamsOf } from "./link.ts";
 import { type CdmaInput, type CdmaOutput, type CdmaPlan, linkOf } from "./plan.ts";

@@ -1,5 +1,5 @@
 /** The channelizer's jobs. An item is a window of one stream, and gives some outputs of each channel. */
-import { createHash } from "node:crypto";
+import { digest } from "../arrays/digest.ts";
 import { definePlan, type Plan } from "../job.ts";
 
 export const ALGORITHMS = ["polyphase", "direct"] as const;
@@ -37,8 +37,12 @@ export function prepareBank({ taps, ...design }: Design): Bank {
   const gain = 2 ** Math.min(Math.max(Math.ceil(Math.log2(total * HEADROOM)), 0), 127);
   const arrays = { taps: new Float32Array(length), wanted: Int32Array.from(design.wanted) };
   for (let n = 0; n < taps.length; n++) arrays.taps[length - 1 - n] = taps[n] / gain;
-  const digest = createHash("sha256").update(arrays.taps).update(arrays.wanted).digest("base64");
-  return { ...design, length, gain, tables: { id: `channelize ${length} ${digest}`, arrays } };
+  return {
+    ...design,
+    length,
+    gain,
+    tables: { id: digest("channelize", arrays.taps, arrays.wanted), arrays },
+  };
 }
 
 /** How many samples this many outputs read. */

@@ -1,5 +1,5 @@
 /** Seeded bases for tests and benchmarks: `items` of them, each row by row. */
-import { complexNormals, uniforms } from "../mimo/scene.ts";
+import { complexNormals, uniforms } from "../random/seeded.ts";
 
 /** Entries are N(0, 1/2), so that pairs of them are CN(0, 1). */
 export function gaussianBases(items: number, m: number, n: number, seed = 1): Float32Array {

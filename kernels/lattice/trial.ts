@@ -1,6 +1,6 @@
 /** Bases on which rounding cannot tip a decision, so that every device finds the same transform. */
 import type { Job, Plan } from "../job.ts";
-import { uniforms } from "../mimo/scene.ts";
+import { uniforms } from "../random/seeded.ts";
 
 /**
  * Orthonormal vectors u and v make the columns (v + 3u, u), to the first of which is added twice

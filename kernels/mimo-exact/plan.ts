@@ -1,7 +1,7 @@
 /** The exact searches as detectors, with estimates of their time. */
 import type { Detector, Problem } from "../mimo/plan.ts";
 import { levelCount, type TreeOptions, treeSettings } from "../mimo/tree.ts";
-import { usableCores } from "../pool/cpu-quota.ts";
+import { usableCores } from "../runtime/cpu-quota.ts";
 import { depthOf, type Staging, slotCount, stagesOf, stagingOf } from "./stages.ts";
 import { type Radius, startRadiusSettings } from "./start-radius.ts";
 

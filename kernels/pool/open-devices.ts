@@ -2,8 +2,8 @@
 import { discoverGpus, mayHaveGpu } from "../gpu/discover.ts";
 import type { Driver, GpuKind } from "../gpu/driver.ts";
 import { chooseInstructionSet } from "../runtime/addon.ts";
+import { usableCores } from "../runtime/cpu-quota.ts";
 import { CpuDevice } from "./cpu-device.ts";
-import { usableCores } from "./cpu-quota.ts";
 import type { Device, DeviceKind } from "./device.ts";
 import { GpuDevice } from "./gpu-device.ts";
 

@@ -1,8 +1,6 @@
 /** Runs jobs on every device and instruction set, and holds each to the reference. */
 import { inputEntries, type Job, type JobOutputs } from "../job.ts";
-import { RULES } from "../ldpc/options.ts";
-import { decodeByReference } from "../ldpc/reference/decode.ts";
-import { addon, runNow } from "../runtime/addon.ts";
+import { addon } from "../runtime/addon.ts";
 import { firstDisagreement } from "./agreement.ts";
 import type { Device, DeviceInfo } from "./device.ts";
 import { type DeviceOptions, type Devices, openDevices } from "./open-devices.ts";
@@ -15,13 +13,6 @@ export interface Outcome {
   readonly problem?: string;
   /** In large batches, transfers included. */
   readonly itemsPerSecond?: number;
-}
-
-/** The plain reference where there is one to the bit, and else the baseline instruction set. */
-export function referenceOutputs(job: Job): JobOutputs {
-  const { kernel, settings } = job.plan;
-  const isExact = kernel === "ldpc/decode" && settings.rule === RULES["min-sum"];
-  return isExact ? decodeByReference(job) : runNow(job, "baseline");
 }
 
 function repeated(job: Job, copies: number): Job {

@@ -1,7 +1,7 @@
 /** Seeded channels and symbols, for known-answer tests and benchmarks. */
 import type { Job, Plan } from "../job.ts";
-import { complexNormals, uniforms } from "../mimo/scene.ts";
 import { pointsOf } from "../modem/constellation.ts";
+import { complexNormals, uniforms } from "../random/seeded.ts";
 import { NONLINEAR_ALGORITHMS, type NonlinearOptions, nonlinearPlan } from "./plan.ts";
 
 export function randomSymbols(count: number, bitsPerSymbol: number, seed: number): Float32Array {

@@ -1,11 +1,6 @@
 /** Seeded blocks through Rayleigh channels, for known-answer tests and benchmarks. */
-import {
-  complexNormals,
-  makeScene,
-  type Scene,
-  type SceneOptions,
-  uniforms,
-} from "../mimo/scene.ts";
+import { makeScene, type Scene, type SceneOptions } from "../mimo/scene.ts";
+import { complexNormals, uniforms } from "../random/seeded.ts";
 
 export interface Weighted {
   readonly weights: ArrayLike<number>;

@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { complexArray, ndArray } from "../../kernels/arrays/ndarray.ts";
-import { complexNormals, uniforms } from "../../kernels/mimo/scene.ts";
 import { BITS_PER_SYMBOL, MODULATIONS, pointsOf } from "../../kernels/modem/constellation.ts";
 import { demapJob } from "../../kernels/modem/plan.ts";
+import { complexNormals, uniforms } from "../../kernels/random/seeded.ts";
 import { addon, runNow } from "../../kernels/runtime/addon.ts";
 import { Random } from "../support/channel.ts";
 import { fromNpz, toNpz, useServer } from "../support/server.ts";

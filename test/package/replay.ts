@@ -1,10 +1,10 @@
 /** Holds an emulated processor to this one, on every sample of the self-test. */
 import { execFileSync } from "node:child_process";
 import { deserialize, serialize } from "node:v8";
+import { referenceOutputs } from "../../handlers/selftest/reference.ts";
 import { sampleJobs } from "../../handlers/selftest/samples.ts";
 import type { JobOutputs } from "../../kernels/job.ts";
 import { firstDisagreement } from "../../kernels/pool/agreement.ts";
-import { referenceOutputs } from "../../kernels/pool/selftest.ts";
 
 export interface Replay {
   /** The instruction sets that the addon found there. */

@@ -1,6 +1,7 @@
 /** A model that comes as arrays. Each is an asset, so it keeps its float64 and is named by a hash. */
 import { createHash } from "node:crypto";
 import { z } from "zod";
+import { digest } from "../../../kernels/arrays/digest.ts";
 import {
   bytesOf,
   elementsOf,
@@ -10,7 +11,6 @@ import {
 } from "../../../kernels/arrays/ndarray.ts";
 import { triangle } from "../../../kernels/gmm/tables.ts";
 import { sharedArray } from "../../../kernels/job.ts";
-import { digest } from "../../codes/digest.ts";
 import { refuse } from "../../errors.ts";
 import type { Reals } from "../../kaldi/reader.ts";
 import { offload, ownBuffer } from "../../offload.ts";

@@ -1,7 +1,7 @@
 /** Tables that depend on several fields, made once and kept under the hash of them all. */
 import { LRUCache } from "lru-cache";
+import { digest } from "../../../kernels/arrays/digest.ts";
 import { type MixtureTables, rowsOf } from "../../../kernels/gmm/tables.ts";
-import { digest } from "../../codes/digest.ts";
 import { offload } from "../../offload.ts";
 import { chooseMixtures, smoothTables } from "./derive.ts";
 import { dimensionOf, type Mixtures } from "./mixtures.ts";

@@ -2,7 +2,7 @@
 import { rootsOfUnity } from "../../fft/roots.ts";
 import type { GpuKernel, Step, Variant } from "../../gpu/kernel.ts";
 import { definePlan, type Job, type Plan } from "../../job.ts";
-import { uniforms } from "../../mimo/scene.ts";
+import { uniforms } from "../../random/seeded.ts";
 import { ratioOf } from "../../resample/ratio.ts";
 
 /** As in polyphase.cl. */

@@ -1,6 +1,6 @@
 /** Seeded noise with which a device proves itself. On noise, any slip changes the best path. */
 import type { Job, Plan } from "../../job.ts";
-import { uniforms } from "../../mimo/scene.ts";
+import { uniforms } from "../../random/seeded.ts";
 import { SOURCES } from "../plan.ts";
 
 /** Longer input repeats itself after this prime, which keeps the event loop's work small. */

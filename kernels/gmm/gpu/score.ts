@@ -1,6 +1,6 @@
 /** The launch plan of mixture scoring: every Gaussian's score, and then each mixture's sum. */
 import type { GpuKernel, Step, Variant } from "../../gpu/kernel.ts";
-import { uniforms } from "../../mimo/scene.ts";
+import { uniforms } from "../../random/seeded.ts";
 import { placeOf, rowsOf, TILE, triangle } from "../tables.ts";
 
 /** As in score.cl. */

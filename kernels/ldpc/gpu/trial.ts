@@ -1,5 +1,7 @@
 /** Seeded frames with which a device proves itself on a decoding plan. */
+
 import type { Job, Plan } from "../../job.ts";
+import { uniforms } from "../../random/seeded.ts";
 
 /** Each frame's noise, as a share of the most that its rate could bear: from easy to hopeless. */
 const NOISE = [0.4, 0.7, 0.85, 1.6];
@@ -7,15 +9,14 @@ const NOISE = [0.4, 0.7, 0.85, 1.6];
 const PERIOD = 4099;
 const INT8_STEPS = 4;
 
-/** Nearly normal values: the sum of the four bytes of Marsaglia's xorshift32. */
+/** Nearly normal values, without a logarithm: the sum of the four bytes of a uniform word. */
 function normals(): () => number {
-  let state = 0x2545f491;
+  const uniform = uniforms(1);
   return () => {
-    state ^= state << 13;
-    state ^= state >>> 17;
-    state ^= state << 5;
-    const sum = (state & 255) + ((state >>> 8) & 255) + ((state >>> 16) & 255) + (state >>> 24);
-    return (sum - 510) / 147.8;
+    const word = uniform() * 2 ** 32;
+    return (
+      ((word & 255) + ((word >>> 8) & 255) + ((word >>> 16) & 255) + (word >>> 24) - 510) / 147.8
+    );
   };
 }
 

@@ -1,7 +1,9 @@
 /** The launch plan of the non-binary LDPC decoder: a work group for each frame. */
+
 import { fieldOf } from "../../gf/field.ts";
 import type { GpuKernel, Step } from "../../gpu/kernel.ts";
 import type { Job, Plan } from "../../job.ts";
+import { uniforms } from "../../random/seeded.ts";
 import { ARITHMETICS, SOURCES } from "../plan.ts";
 
 const GROUP_ITEMS = 256;
@@ -20,10 +22,10 @@ function trial(plan: Plan): Job {
   const items = TRIAL_NOISE.length;
   const length = plan.inputs.channel / (source === "int8" ? 1 : 4);
   const channel = new (source === "int8" ? Int8Array : Float32Array)(items * length);
-  for (let i = 0, seed = 1; i < channel.length; i++) {
-    seed = (Math.imul(seed, 1664525) + 1013904223) | 0;
+  const uniform = uniforms(1);
+  for (let i = 0; i < channel.length; i++) {
     const spread = TRIAL_NOISE[Math.floor(i / length)];
-    const noise = (Math.min(spread, 2) * seed) / 2 ** 31;
+    const noise = Math.min(spread, 2) * (2 * uniform() - 1);
     const signal = spread < 2 ? 1 : 0;
     const cost = 3 * (noise + (i % (1 << m) === 0 ? 0 : 2 * signal));
     const llr = (positiveLlr ? -3 : 3) * (signal + noise);

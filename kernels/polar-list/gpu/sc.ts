@@ -1,6 +1,8 @@
 /** The launch plan of successive cancellation. Lists stay on the CPU. */
+
 import type { GpuKernel, Variant } from "../../gpu/kernel.ts";
 import type { Table } from "../../job.ts";
+import { uniforms } from "../../random/seeded.ts";
 
 /** As in sc.cl. */
 const GROUP_SIZE = 64;
@@ -66,9 +68,9 @@ export const cancellationOnGpu: GpuKernel = {
     const items = 6;
     const llr = floatInput ? new Float32Array(items * n) : new Int8Array(items * n);
     llr.fill(negate ? -9 : 9, n, 2 * n);
-    for (let i = 2 * n, state = 1; i < llr.length; i++) {
-      state = (Math.imul(state, 1664525) + 1013904223) | 0;
-      llr[i] = state / 2 ** (20 + 2 * Math.floor(i / n));
+    const uniform = uniforms(1);
+    for (let i = 2 * n; i < llr.length; i++) {
+      llr[i] = (uniform() - 0.5) * 2 ** (12 - 2 * Math.floor(i / n));
     }
     return { plan, items, inputs: { llr } };
   },

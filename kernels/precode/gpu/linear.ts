@@ -2,7 +2,7 @@
 import type { GpuKernel, Step } from "../../gpu/kernel.ts";
 import type { Job, Plan } from "../../job.ts";
 import { overElements } from "../../mimo/gpu/decisions.ts";
-import { complexNormals, uniforms } from "../../mimo/scene.ts";
+import { complexNormals, uniforms } from "../../random/seeded.ts";
 
 /** As in linear.cl. */
 const GROUP_SIZE = 256;

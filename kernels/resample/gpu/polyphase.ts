@@ -1,6 +1,6 @@
 /** The launch plan of the polyphase resampler. */
 import type { GpuKernel, Variant } from "../../gpu/kernel.ts";
-import { uniforms } from "../../mimo/scene.ts";
+import { uniforms } from "../../random/seeded.ts";
 import { sampleOf, startOf } from "../plan.ts";
 
 /** As in polyphase.cl. */

@@ -1,5 +1,7 @@
 /** The frames of a GPU's known-answer test. */
+
 import type { Job, Plan } from "../../job.ts";
+import { uniforms } from "../../random/seeded.ts";
 import { runNow } from "../../runtime/addon.ts";
 import { PPM_ORDERS, RATES, sizesOf } from "../code.ts";
 import { encoderPlan } from "../plan.ts";
@@ -13,11 +15,7 @@ export function trialJob(plan: Plan): Job {
   const ppmOrder = PPM_ORDERS[bitsPerSymbol - 2];
   const codes = RATES.map((rate) => ({ rate, ppmOrder, length, randomize: true }));
   const code = codes[codes.findIndex((each) => sizesOf(each).kept === kept)];
-  let seed = 1;
-  const uniform = (): number => {
-    seed = (Math.imul(seed, 1664525) + 1013904223) >>> 0;
-    return seed / 2 ** 32;
-  };
+  const uniform = uniforms(1);
   const items = LOSSES.length;
   const bits = new Uint8Array(items * k).map(() => 2 * uniform());
   const sent = Buffer.from(runNow({ plan: encoderPlan(code), items, inputs: { bits } }).symbols);

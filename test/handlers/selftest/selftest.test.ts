@@ -1,8 +1,9 @@
 import { readFileSync } from "node:fs";
 import { afterAll, describe, expect, test } from "vitest";
+import { referenceOutputs } from "../../../handlers/selftest/reference.ts";
 import { sampleJobs } from "../../../handlers/selftest/samples.ts";
 import { GPU_KERNELS } from "../../../kernels/gpu/list.ts";
-import { openCandidates, referenceOutputs } from "../../../kernels/pool/selftest.ts";
+import { openCandidates } from "../../../kernels/pool/selftest.ts";
 import { faultyDrivers } from "../../support/faulty-driver.ts";
 import { hasOpencl } from "../../support/optional.ts";
 

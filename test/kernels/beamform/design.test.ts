@@ -3,8 +3,8 @@ import { describe, expect, test } from "vitest";
 import { complexArray } from "../../../kernels/arrays/ndarray.ts";
 import { digitalPlan } from "../../../kernels/beamform/plan.ts";
 import { trialJob } from "../../../kernels/beamform/scene.ts";
-import { uniforms } from "../../../kernels/mimo/scene.ts";
 import { firstDisagreement } from "../../../kernels/pool/agreement.ts";
+import { uniforms } from "../../../kernels/random/seeded.ts";
 import { addon, runNow } from "../../../kernels/runtime/addon.ts";
 import { beamform, distance, gaussian, normals, VARIANTS } from "./support.ts";
 

@@ -8,7 +8,7 @@ import {
   ndArray,
   product,
 } from "../../../kernels/arrays/ndarray.ts";
-import { complexNormals, uniforms } from "../../../kernels/mimo/scene.ts";
+import { complexNormals, uniforms } from "../../../kernels/random/seeded.ts";
 import { type InstructionSet, runNow } from "../../../kernels/runtime/addon.ts";
 
 export type Options = Readonly<Record<string, unknown>>;

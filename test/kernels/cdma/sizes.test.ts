@@ -2,8 +2,8 @@ import { expect, test } from "vitest";
 import { burstLength, type Link } from "../../../kernels/cdma/link.ts";
 import { ALGORITHMS, SIGNATURES } from "../../../kernels/cdma/plan.ts";
 import { mildBursts } from "../../../kernels/cdma/scene.ts";
-import { uniforms } from "../../../kernels/mimo/scene.ts";
 import { firstDisagreement } from "../../../kernels/pool/agreement.ts";
+import { uniforms } from "../../../kernels/random/seeded.ts";
 import { addon, runNow } from "../../../kernels/runtime/addon.ts";
 import { cdmaJob } from "./support.ts";
 

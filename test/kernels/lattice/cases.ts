@@ -1,6 +1,6 @@
 /** Awkward bases, which the CPU and the GPU must both cope with. */
 import { gaussianBases } from "../../../kernels/lattice/bases.ts";
-import { uniforms } from "../../../kernels/mimo/scene.ts";
+import { uniforms } from "../../../kernels/random/seeded.ts";
 
 /** 3×3 bases, row by row, each with whether it can be reduced. */
 export const AWKWARD: readonly (readonly [ok: number, basis: readonly number[]])[] = [

@@ -1,7 +1,8 @@
 import { describe, expect, test } from "vitest";
-import { makeScene, uniforms } from "../../../kernels/mimo/scene.ts";
+import { makeScene } from "../../../kernels/mimo/scene.ts";
 import { type LinearOptions, SOLVERS } from "../../../kernels/mimo-linear/plan.ts";
 import { pointsOf } from "../../../kernels/modem/constellation.ts";
+import { uniforms } from "../../../kernels/random/seeded.ts";
 import { addon } from "../../../kernels/runtime/addon.ts";
 import {
   adjoint,

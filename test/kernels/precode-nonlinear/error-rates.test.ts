@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { complexNormals, uniforms } from "../../../kernels/mimo/scene.ts";
 import { rayleighJob } from "../../../kernels/precode-nonlinear/scene.ts";
+import { complexNormals, uniforms } from "../../../kernels/random/seeded.ts";
 import { runNow } from "../../../kernels/runtime/addon.ts";
 import { floats } from "../lattice/plain.ts";
 import { downlink, multiply, precode } from "../precode/support.ts";

@@ -1,7 +1,7 @@
 import type { Job } from "../../../kernels/job.ts";
-import { uniforms } from "../../../kernels/mimo/scene.ts";
 import { type NonlinearAlgorithm, nonlinearPlan } from "../../../kernels/precode-nonlinear/plan.ts";
 import { nonlinearTrial, rayleighJob } from "../../../kernels/precode-nonlinear/scene.ts";
+import { uniforms } from "../../../kernels/random/seeded.ts";
 
 /** No channel, a user of zeros, twin users, near twins, an ordinary channel, and no symbols. */
 export function awkwardJob(algorithm: NonlinearAlgorithm): Job {

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { complexNormals, uniforms } from "../../../kernels/mimo/scene.ts";
+import { complexNormals, uniforms } from "../../../kernels/random/seeded.ts";
 import { downlink, multiply, precode } from "./support.ts";
 
 const [USERS, CHANNELS, VECTORS] = [16, 500, 14];

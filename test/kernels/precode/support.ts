@@ -9,7 +9,7 @@ import {
   ndArray,
 } from "../../../kernels/arrays/ndarray.ts";
 import type { Submit } from "../../../kernels/job.ts";
-import { complexNormals, uniforms } from "../../../kernels/mimo/scene.ts";
+import { complexNormals, uniforms } from "../../../kernels/random/seeded.ts";
 import { runNow } from "../../../kernels/runtime/addon.ts";
 
 export interface Downlink {

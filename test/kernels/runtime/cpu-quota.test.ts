@@ -2,7 +2,7 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { usableCores } from "../../../kernels/pool/cpu-quota.ts";
+import { usableCores } from "../../../kernels/runtime/cpu-quota.ts";
 
 test.each([
   [{}, 16],
