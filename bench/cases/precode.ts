@@ -1,6 +1,6 @@
 import { complexArray, type NdArray, ndArray } from "../../kernels/arrays/ndarray.ts";
-import { complexNormals, uniforms } from "../../kernels/mimo/scene.ts";
 import { randomSymbols } from "../../kernels/precode-nonlinear/scene.ts";
+import { complexNormals, uniforms } from "../../kernels/random/seeded.ts";
 import { numpy } from "../peers/python.ts";
 import type { Case, Inputs, Outputs, Settings } from "./case.ts";
 import { bytesIn, difference, floatsOf } from "./checks.ts";
