@@ -1,5 +1,6 @@
 /** The npm scripts other than `start`, `selftest` and `build`. What they need has been built. */
-import { report, requireTools, run, runPackage, type Tool } from "./shell.ts";
+import { wrongIncludes } from "./includes.ts";
+import { report, requireTools, run, runPackage, TaskError, type Tool } from "./shell.ts";
 import { filesUnder } from "./sources.ts";
 
 const CLANG_FORMAT: Tool = {
@@ -28,6 +29,8 @@ const TASKS: Record<string, (args: readonly string[]) => Promise<void>> = {
   typecheck: (args) => runPackage("tsc", args),
   async lint(args) {
     await runPackage("biome", ["check", "--error-on-warnings", ...args]).catch(report);
+    const wrong = wrongIncludes();
+    if (wrong.length > 0) report(new TaskError(wrong.join("\n")));
     await clangFormat(["--dry-run", "-Werror"]);
   },
   async format(args) {
