@@ -3,6 +3,8 @@ import { MatrixBuilder } from "../codes/formats/builder.ts";
 import { MATRIX_LIMITS } from "../codes/limits.ts";
 import type { Matrix } from "../codes/matrix.ts";
 
+export const FIELD_SIZES = [2, 4, 8, 16, 32, 64, 128, 256] as const;
+
 export const CODE_LIMITS = {
   ...MATRIX_LIMITS,
   maxGeneratedSymbols: 1 << 16,
@@ -14,6 +16,14 @@ export const CODE_LIMITS = {
 
 export interface FieldMatrix extends Matrix {
   readonly coefficient: Uint8Array;
+}
+
+/** A matrix as a caller gave it. */
+export interface Upload {
+  readonly matrix: FieldMatrix;
+  /** Given by a non-binary alist, whose entries may be exponents. */
+  readonly fieldSize?: number;
+  readonly warning?: string;
 }
 
 export type Entry = readonly [column: number, coefficient: number];

@@ -1,28 +1,21 @@
 /** The `parityCheck` asset of a non-binary code. Its field may be known only later. */
+
 import { z } from "zod";
 import { digest } from "../../kernels/arrays/digest.ts";
-import { type ListReader, readAlist } from "../codes/formats/alist.ts";
-import { orAlistDialect } from "../codes/formats/alist-dialects.ts";
+import { orAlistDialect, readAlistDialect } from "../codes/formats/alist-dialects.ts";
 import { show } from "../codes/formats/builder.ts";
 import { arrayRows, type DenseRow } from "../codes/formats/dense.ts";
 import { rowsOf, unquoted } from "../codes/formats/json.ts";
-import { type Line, Lines } from "../codes/formats/lines.ts";
+import { Lines } from "../codes/formats/lines.ts";
 import { openFile } from "../codes/formats/read.ts";
 import { readOffLoop } from "../codes/parity-check.ts";
 import { refuse } from "../errors.ts";
 import { jsonOf } from "../json.ts";
 import type { AssetSource, AssetSpec } from "../operation.ts";
-import { type Entry, type FieldMatrix, FieldMatrixBuilder } from "./matrix.ts";
+import { ALIST_FORMS } from "./alist.ts";
+import { type Entry, FieldMatrixBuilder, type Upload } from "./matrix.ts";
 
-export const FIELD_SIZES = [2, 4, 8, 16, 32, 64, 128, 256] as const;
 const TEXT_FORMS = "a non-binary alist file or rows of field elements";
-
-interface Upload {
-  readonly matrix: FieldMatrix;
-  /** Given by a non-binary alist, whose entries may be exponents. */
-  readonly fieldSize?: number;
-  readonly warning?: string;
-}
 
 export interface ParityCheck extends Upload {
   readonly id: string;
@@ -85,59 +78,19 @@ function readJson(given: unknown, field: string): Upload {
   return { matrix: builder.finish() };
 }
 
-/** Each list holds pairs of an index and an entry, and the first line ends with the field's size. */
-function readPairs(lines: Lines, header: Line): Upload {
-  const fieldSize = header.values[2];
-  if (!FIELD_SIZES.some((size) => size === fieldSize)) {
-    lines.refuse(header, `gives the field size ${fieldSize}, which must be a power of 2 up to 256`);
-  }
-  const columns = Math.max(header.values[0], header.values[1]);
-  const entries = new Map<number, number>();
-  const indicesOf: ListReader = (line, side, index) => {
-    const { values } = line;
-    if (values.length % 2 === 1) {
-      lines.refuse(line, `has ${values.length} numbers, but a list is pairs of index and entry`);
-    }
-    const indices = values.filter((_, at) => at % 2 === 0);
-    indices.forEach((other, at) => {
-      const value = values[2 * at + 1];
-      if (other < 1 || other > columns) return;
-      const [row, column] = side === "row" ? [index, other - 1] : [other - 1, index];
-      const came = `has the entry ${value} for row ${row + 1}, column ${column + 1}`;
-      if (value < 0 || value >= fieldSize) lines.refuse(line, `${came}, outside GF(${fieldSize})`);
-      const earlier = entries.get(row * columns + column) ?? value;
-      if (earlier !== value)
-        lines.refuse(line, `${came}, which an earlier list gives as ${earlier}`);
-      entries.set(row * columns + column, value);
-    });
-    return indices;
-  };
-  const { matrix, warning } = readAlist(lines, indicesOf);
-  const coefficient = new Uint8Array(matrix.column.length);
-  for (let edge = 0, row = 0; edge < coefficient.length; edge++) {
-    if (edge === matrix.rowStart[row + 1]) row++;
-    coefficient[edge] = entries.get(row * columns + matrix.column[edge]) as number;
-  }
-  return { matrix: { ...matrix, coefficient }, fieldSize, warning };
-}
-
 function readText(text: string, field: string): Upload {
   const probe = new Lines(text, field);
   const header = probe.next() ?? refuse(field, `${field} is empty, but must be ${TEXT_FORMS}.`);
   const lines = new Lines(text, field);
   // An alist's second line is its two largest weights.
-  if (probe.next()?.values.length === 2) {
-    if (header.values.length === 3) return readPairs(lines, header);
-    if (header.values.length === 2) {
-      const { matrix, warning } = orAlistDialect(text, field, () => readAlist(lines));
-      const coefficient = new Uint8Array(matrix.column.length).fill(1);
-      return { matrix: { ...matrix, coefficient }, warning };
-    }
-  }
+  const isUsual = probe.next()?.values.length === 2;
+  const form = isUsual && ALIST_FORMS.find(({ width }) => header.values.length === width + 1);
+  if (form) return orAlistDialect(text, field, ALIST_FORMS, () => form.read(lines));
   function* rows(): Generator<DenseRow> {
     for (let line = lines.next(); line; line = lines.next()) yield line;
   }
-  return readDense(field, rows());
+  // An alist in lines of one length would pass for a dense matrix too.
+  return readAlistDialect(text, field, ALIST_FORMS) ?? readDense(field, rows());
 }
 
 function readUpload(source: AssetSource, field: string): Upload {

@@ -9,8 +9,8 @@ import { PreparedCache } from "../prepared-cache.ts";
 import { seedParameter } from "../seed.ts";
 import { warnUnused } from "../unused.ts";
 import type { Generated } from "./generator.ts";
-import { CODE_LIMITS } from "./matrix.ts";
-import { FIELD_SIZES, parityCheck } from "./parity-check.ts";
+import { CODE_LIMITS, FIELD_SIZES } from "./matrix.ts";
+import { parityCheck } from "./parity-check.ts";
 import {
   ALIST_ENTRIES,
   FORMS,

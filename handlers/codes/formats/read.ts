@@ -21,7 +21,9 @@ export function readUpload(source: AssetSource, field: string): Upload {
   if (source.form === "array") return { matrix: readDenseArray(source, field) };
   const file = openFile(source.bytes, field, TEXT_FORMS);
   return "text" in file
-    ? orAlistDialect(file.text, field, () => readText(file.text, field))
+    ? orAlistDialect(file.text, field, [{ width: 1, read: readAlist }], () =>
+        readText(file.text, field),
+      )
     : { matrix: readJson(file.json, field) };
 }
 
