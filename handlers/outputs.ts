@@ -19,8 +19,13 @@ export interface Records {
   readonly rows: readonly Row[];
 }
 
+export interface OutputArray extends NdArray {
+  /** Every element is 0 or 1. */
+  readonly isBits?: boolean;
+}
+
 /** An array, the text of a `state`, or records. */
-export type TypedOutput = NdArray | string | LongText | Records;
+export type TypedOutput = OutputArray | string | LongText | Records;
 
 export function isRecords(output: TypedOutput): output is Records {
   return typeof output === "object" && "rows" in output;
@@ -98,7 +103,9 @@ export function typeOutput(
   if (data.length !== product(shape) * DTYPE_BYTES[dtype]) {
     throw new Error(`The output ${name} has ${data.length} bytes for ${dtype} [${shape}]`);
   }
-  return { dtype, shape, data };
+  return spec.dtype === "bits" && !extent.packed
+    ? { dtype, shape, data, isBits: true }
+    : { dtype, shape, data };
 }
 
 export function countFailed(ok: Output | undefined): number {

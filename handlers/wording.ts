@@ -8,7 +8,7 @@ export function quote(value: unknown): string {
   if (typeof value === "object" && value !== null) {
     return Array.isArray(value) ? "a list" : "an object";
   }
-  if (typeof value !== "string") return String(value);
+  if (typeof value !== "string") return value === undefined ? "missing" : String(value);
   return JSON.stringify(shorten(value));
 }
 

@@ -2,6 +2,7 @@
 import { dirname } from "node:path";
 import { buffer } from "node:stream/consumers";
 import { Zip, ZipPassThrough } from "fflate";
+import type { TypedOutput } from "../../handlers/outputs.ts";
 import {
   DTYPE_BYTES,
   elementsOf,
@@ -164,20 +165,21 @@ export class Collector {
     names: readonly string[],
     warnings: readonly string[],
   ): Promise<Uint8Array> {
-    const outputs: [string, NdArray | string][] = [];
+    const outputs: [string, TypedOutput][] = [];
     for (const name of names) {
       const value = this.#values.get(name) as NdArray | string;
       if (typeof value === "string") outputs.push([name, value]);
       else {
         const data = await buffer(this.#file(name, "raw"));
-        outputs.push([name, { dtype: value.dtype, shape: this.#shapeOf(name, value), data }]);
+        const { operation, values } = this.#request;
+        const isBits = operation.outputs[name].dtype === "bits" && !values.has("packed");
+        outputs.push([
+          name,
+          { dtype: value.dtype, shape: this.#shapeOf(name, value), data, isBits },
+        ]);
       }
     }
     const base64 = this.#request.values.get("encoding")?.toLowerCase() === "base64";
-    const { outputs: specs } = this.#request.operation;
-    // Only bits that are not packed may be spelt as single digits.
-    const packed =
-      this.#request.values.has("packed") || names.some((name) => specs[name].dtype === "uint8");
-    return encodeBody({ outputs, failed: 0, warnings }, format, { base64, packed });
+    return encodeBody({ outputs, failed: 0, warnings }, format, { base64 });
   }
 }

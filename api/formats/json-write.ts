@@ -1,6 +1,6 @@
 /** Writes a reply's JSON straight into bytes: arrays never become JavaScript lists. */
 import type { Answer } from "../../handlers/bound.ts";
-import { isLongText, isRecords } from "../../handlers/outputs.ts";
+import { isLongText, isRecords, type OutputArray } from "../../handlers/outputs.ts";
 import { bufferOf, elementsOf, type NdArray, product } from "../../kernels/arrays/ndarray.ts";
 import { formatFloat } from "./floats.ts";
 import { recordsJson, recordsSize } from "./records.ts";
@@ -8,8 +8,8 @@ import { recordsJson, recordsSize } from "./records.ts";
 const [COMMA, ZERO, OPEN, CLOSE, BRACE] = Buffer.from(",0[]}");
 
 /** The most characters that an element and its comma take: "-0.00000123456789," for a float. */
-function elementWidth({ dtype }: NdArray, bitsOnly: boolean): number {
-  if (dtype === "uint8") return bitsOnly ? 2 : 4;
+function elementWidth({ dtype, isBits }: OutputArray): number {
+  if (dtype === "uint8") return isBits ? 2 : 4;
   if (dtype === "complex64") return 36;
   if (dtype === "int64") return 21;
   if (dtype === "float64") return 26;
@@ -18,8 +18,6 @@ function elementWidth({ dtype }: NdArray, bitsOnly: boolean): number {
 
 export interface JsonStyle {
   readonly base64: boolean;
-  /** Whether uint8 outputs hold bytes, not bits. */
-  readonly packed: boolean;
 }
 
 function isBase64(array: NdArray, style: JsonStyle): boolean {
@@ -44,7 +42,7 @@ export function jsonSize({ outputs, warnings }: Answer, style: JsonStyle): numbe
         size += (value.dtype === "complex64" ? 6 : 3) * lists;
         lists *= length;
       }
-      size += lists * elementWidth(value, !style.packed);
+      size += lists * elementWidth(value);
     }
   }
   return size;
@@ -95,18 +93,18 @@ class Writer {
 
   complex(array: NdArray): void {
     this.short('{"re":');
-    this.nested(array, false, 0);
+    this.nested(array, 0);
     this.short('"im":');
-    this.nested(array, false, 1);
+    this.nested(array, 1);
     this.close(BRACE);
   }
 
   /** `part` picks the real or the imaginary parts of a complex array. */
-  nested(array: NdArray, bitsOnly: boolean, part = 0): void {
+  nested(array: OutputArray, part = 0): void {
     const { dtype, shape } = array;
     const values = elementsOf(array) as ArrayLike<number>;
     const row = (from: number, to: number): void => {
-      if (dtype === "uint8" && bitsOnly) {
+      if (array.isBits) {
         this.bits(array.data, from, to);
         return;
       }
@@ -142,7 +140,7 @@ export function writeJson(answer: Answer, style: JsonStyle): Uint8Array {
       writer.long(bufferOf(value.data).toString("base64"));
       writer.short('"},');
     } else if (value.dtype === "complex64") writer.complex(value);
-    else writer.nested(value, !style.packed);
+    else writer.nested(value);
   }
   if (answer.warnings.length > 0) writer.long(`"warnings":${JSON.stringify(answer.warnings)},`);
   writer.at--;

@@ -12,6 +12,7 @@ import {
   MAX_AXES,
   type NdArray,
   product,
+  typeCode,
 } from "../../kernels/arrays/ndarray.ts";
 
 export const NPY_MAGIC = Buffer.from("\x93NUMPY", "latin1");
@@ -30,10 +31,6 @@ export interface NpyHeader {
   readonly fortranOrder: boolean;
   readonly shape: readonly number[];
   readonly dataStart: number;
-}
-
-function typeCode(dtype: Dtype): string {
-  return `${dtype[0]}${DTYPE_BYTES[dtype]}`;
 }
 
 const DTYPE_OF = new Map(DTYPES.map((dtype) => [typeCode(dtype), dtype]));

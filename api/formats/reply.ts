@@ -63,7 +63,7 @@ function workNs({ outputs }: Answer, format: ReplyFormat, style: JsonStyle): num
     else if (format !== "json" || style.base64) work += 3 * value.data.length;
     else if (value.dtype === "float32" || value.dtype === "complex64")
       work += 100 * value.data.length;
-    else work += (value.dtype === "uint8" && !style.packed ? 2 : 15) * value.data.length;
+    else work += (value.isBits ? 2 : 15) * value.data.length;
   }
   return work;
 }
@@ -103,8 +103,7 @@ export function encodeReply(
     headers.push("Softbit-Dtype", array.dtype, "Softbit-Shape", array.shape.join());
     return array.data;
   }
-  const packed = Boolean(common.packed || answer.hasBytes);
-  const style = { base64: common.encoding === "base64", packed };
+  const style = { base64: common.encoding === "base64" };
   const size = format === "json" ? jsonSize(answer, style) : 0;
   if (size > maxOutputBytes) {
     const cause = `As JSON the reply could take ${size} bytes, and maxOutputBytes is ${maxOutputBytes}.`;

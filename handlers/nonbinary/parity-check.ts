@@ -3,7 +3,6 @@
 import { z } from "zod";
 import { digest } from "../../kernels/arrays/digest.ts";
 import { orAlistDialect, readAlistDialect } from "../codes/formats/alist-dialects.ts";
-import { show } from "../codes/formats/builder.ts";
 import { arrayRows, type DenseRow } from "../codes/formats/dense.ts";
 import { rowsOf, unquoted } from "../codes/formats/json.ts";
 import { Lines } from "../codes/formats/lines.ts";
@@ -12,6 +11,7 @@ import { readOffLoop } from "../codes/parity-check.ts";
 import { refuse } from "../errors.ts";
 import { jsonOf } from "../json.ts";
 import type { AssetSource, AssetSpec } from "../operation.ts";
+import { quote } from "../wording.ts";
 import { ALIST_FORMS } from "./alist.ts";
 import { type Entry, FieldMatrixBuilder, type Upload } from "./matrix.ts";
 
@@ -41,7 +41,7 @@ function readDense(field: string, rows: Iterable<DenseRow>, width?: number): Upl
       const value = typeof given === "bigint" || typeof given === "boolean" ? Number(given) : given;
       if (!isElement(value, 0)) {
         const rule = "an element is a whole number from 0 to fieldSize - 1";
-        refuse(field, `${where} has ${show(value)} in column ${column}, but ${rule}.`);
+        refuse(field, `${where} has ${quote(value)} in column ${column}, but ${rule}.`);
       }
       if (value > 0) entries.push([column, value]);
     }
@@ -56,13 +56,13 @@ function readJson(given: unknown, field: string): Upload {
   const { n, rows, ...rest } = Object(value) as Record<string, unknown>;
   const [stray] = Object.keys(rest);
   if (typeof value !== "object" || stray !== undefined) {
-    const came = typeof value === "object" ? `has ${show(stray)}` : `is ${show(value)}`;
+    const came = typeof value === "object" ? `has ${quote(stray)}` : `is ${quote(value)}`;
     refuse(field, `${field} ${came}, but must be a file's text, a dense matrix or {n, rows}.`);
   }
   if (typeof n !== "number" || !Number.isInteger(n) || n < 1) {
-    refuse(field, `${field}.n is ${show(n)}, but must be the number of columns.`);
+    refuse(field, `${field}.n is ${quote(n)}, but must be the number of columns.`);
   }
-  if (!Array.isArray(rows)) refuse(field, `${field}.rows is ${show(rows)}, but must be a list.`);
+  if (!Array.isArray(rows)) refuse(field, `${field}.rows is ${quote(rows)}, but must be a list.`);
   const builder = new FieldMatrixBuilder(field, n);
   for (const { where, values } of rowsOf(field, `${field}.rows`, rows)) {
     values.forEach((entry, at) => {
@@ -71,7 +71,7 @@ function readJson(given: unknown, field: string): Upload {
       }
       if (isElement(entry[1], 1)) return;
       const rule = "it must be from 1 to fieldSize - 1";
-      refuse(field, `${where}[${at}] has the coefficient ${show(entry[1])}, but ${rule}.`);
+      refuse(field, `${where}[${at}] has the coefficient ${quote(entry[1])}, but ${rule}.`);
     });
     builder.addRow(where, values as Entry[]);
   }

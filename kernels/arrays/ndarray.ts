@@ -33,7 +33,8 @@ export interface NdArray {
   readonly fixedPoint?: "real" | "iq";
 }
 
-const VIEWS = {
+/** The typed array that holds each dtype, or a complex one's parts. Its own dtype comes first. */
+export const VIEWS = {
   int8: Int8Array,
   uint8: Uint8Array,
   int16: Int16Array,
@@ -44,10 +45,18 @@ const VIEWS = {
   uint64: BigUint64Array,
   float32: Float32Array,
   float64: Float64Array,
+  bool: Uint8Array,
+  complex64: Float32Array,
+  complex128: Float64Array,
 } as const;
 
 export function isComplex(dtype: Dtype): boolean {
   return dtype === "complex64" || dtype === "complex128";
+}
+
+/** NumPy's code without its byte order, such as `f4`. */
+export function typeCode(dtype: Dtype): string {
+  return `${dtype[0]}${DTYPE_BYTES[dtype]}`;
 }
 
 export function product(shape: readonly number[]): number {
@@ -101,8 +110,7 @@ export function elementsOf({ dtype, data }: NdArray): ArrayLike<number | bigint>
     const halves = elementsOf({ dtype: "uint16", shape: [], data }) as Uint16Array;
     return Float32Array.from(halves, halfToNumber);
   }
-  const View =
-    VIEWS[dtype === "complex64" ? "float32" : dtype === "complex128" ? "float64" : dtype];
+  const View = VIEWS[dtype];
   const { buffer, byteOffset, length } = aligned(data, View.BYTES_PER_ELEMENT);
   return new View(buffer as ArrayBuffer, byteOffset, length / View.BYTES_PER_ELEMENT);
 }

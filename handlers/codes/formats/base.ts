@@ -1,8 +1,9 @@
 /** Base matrices: AFF3CT's `.qc` file, and the rows of `{z, base}`. */
 import { refuse } from "../../errors.ts";
+import { quote } from "../../wording.ts";
 import type { Matrix } from "../matrix.ts";
 import { toRuns } from "../positions.ts";
-import { checkLimit, MatrixBuilder, show, type Upload } from "./builder.ts";
+import { checkLimit, MatrixBuilder, type Upload } from "./builder.ts";
 import type { Lines } from "./lines.ts";
 
 /** Expands a base matrix a row at a time. Shift `s` joins row `i` to column `(i + s) mod z`. */
@@ -31,7 +32,7 @@ export class BaseBuilder {
       const shifts: unknown[] = Array.isArray(cell) ? cell : [cell];
       checkLimit(field, where, "rowWeight", circulants.length + shifts.length);
       shifts.forEach((shift, at) => {
-        const entry = `${where} has ${show(shift)}`;
+        const entry = `${where} has ${quote(shift)}`;
         if (typeof shift !== "number" || !Number.isInteger(shift) || shift < 0 || shift >= z) {
           // Standards differ in how they reduce a shift to a smaller z, so none is assumed.
           const allowed = `a shift is 0 to ${z - 1}, or -1 for an empty block`;

@@ -12,14 +12,6 @@ export interface Upload {
   readonly warning?: string;
 }
 
-/** A caller's value for a message, cut short. */
-export function show(value: unknown): string {
-  if (Array.isArray(value)) return "a list";
-  if (typeof value === "object" && value !== null) return "an object";
-  if (typeof value === "string") return JSON.stringify(value.slice(0, 24));
-  return value === undefined ? "missing" : String(value);
-}
-
 const LIMITED = {
   columns: "columns",
   edges: "ones",

@@ -2,8 +2,9 @@
 import { type Dtype, elementsOf, formatShape } from "../../../kernels/arrays/ndarray.ts";
 import { refuse } from "../../errors.ts";
 import type { AssetSource } from "../../operation.ts";
+import { quote } from "../../wording.ts";
 import type { Matrix } from "../matrix.ts";
-import { checkLimit, MatrixBuilder, show } from "./builder.ts";
+import { checkLimit, MatrixBuilder } from "./builder.ts";
 import type { Lines } from "./lines.ts";
 
 type TypedArray = ArrayLike<unknown> & { subarray(start: number, end: number): ArrayLike<unknown> };
@@ -29,7 +30,7 @@ export function readDense(field: string, columns: number, rows: Iterable<DenseRo
       if (value !== 1 && value !== true && value !== 1n) {
         refuse(
           field,
-          `${where} has ${show(value)} in column ${column}, but a dense matrix holds only 0 and ` +
+          `${where} has ${quote(value)} in column ${column}, but a dense matrix holds only 0 and ` +
             "1. Send shifts as {z, base} or a .qc file, and indices as {n, rows} or an alist.",
         );
       }

@@ -1,9 +1,10 @@
 /** The JSON forms of a matrix: dense lists, `{n, rows}` and `{z, base}`. */
 import { refuse } from "../../errors.ts";
 import { nearest } from "../../nearest.ts";
+import { quote } from "../../wording.ts";
 import type { Matrix } from "../matrix.ts";
 import { BaseBuilder } from "./base.ts";
-import { MatrixBuilder, show } from "./builder.ts";
+import { MatrixBuilder } from "./builder.ts";
 import { readDense } from "./dense.ts";
 
 /** The value with numbers and flags in place of the strings that spell them. */
@@ -24,7 +25,7 @@ export function readJson(given: unknown, field: string): Matrix {
   }
   if (typeof value !== "object" || value === null) {
     const forms = "a file's text, a dense matrix, {n, rows} or {z, base}";
-    refuse(field, `${field} is ${show(value)}, but must be ${forms}.`);
+    refuse(field, `${field} is ${quote(value)}, but must be ${forms}.`);
   }
   const members = value as Record<string, unknown>;
   const isBase = "base" in members || ("z" in members && !("rows" in members));
@@ -32,14 +33,14 @@ export function readJson(given: unknown, field: string): Matrix {
   const stray = Object.keys(members).find((key) => !known.includes(key));
   if (stray !== undefined) {
     const hint = `The nearest is "${nearest(stray, known)}"`;
-    refuse(field, `${field} has ${show(stray)}, but takes {n, rows} or {z, base}. ${hint}.`);
+    refuse(field, `${field} has ${quote(stray)}, but takes {n, rows} or {z, base}. ${hint}.`);
   }
   const [size, list] = known.map((key) => members[key]);
   if (typeof size !== "number" || !Number.isInteger(size) || size < 1) {
-    refuse(field, `${field}.${known[0]} is ${show(size)}, but must be a positive whole number.`);
+    refuse(field, `${field}.${known[0]} is ${quote(size)}, but must be a positive whole number.`);
   }
   const path = `${field}.${known[1]}`;
-  if (!Array.isArray(list)) refuse(field, `${path} is ${show(list)}, but must be a list of rows.`);
+  if (!Array.isArray(list)) refuse(field, `${path} is ${quote(list)}, but must be a list of rows.`);
   const rows = rowsOf(field, path, list);
   return isBase ? readBase(field, firstLength(list), size, rows) : readSparse(field, size, rows);
 }
@@ -53,7 +54,7 @@ function firstLength(rows: unknown[]): number {
 export function* rowsOf(field: string, path: string, rows: unknown[]): Rows {
   for (const [index, values] of rows.entries()) {
     const where = `${path}[${index}]`;
-    if (!Array.isArray(values)) refuse(field, `${where} is ${show(values)}, but a row is a list.`);
+    if (!Array.isArray(values)) refuse(field, `${where} is ${quote(values)}, but a row is a list.`);
     yield { where, values };
   }
 }
@@ -63,7 +64,7 @@ function readSparse(field: string, columns: number, rows: Rows): Matrix {
   for (const { where, values } of rows) {
     const bad = values.findIndex((value) => !Number.isInteger(value));
     if (bad >= 0) {
-      refuse(field, `${where}[${bad}] is ${show(values[bad])}, but must be a column's index.`);
+      refuse(field, `${where}[${bad}] is ${quote(values[bad])}, but must be a column's index.`);
     }
     builder.addRow(where, values as number[]);
   }

@@ -1,7 +1,7 @@
 /** Reads a text file of whole numbers a line at a time, past blank lines and comments. */
 import { type InputFault, refuse } from "../../errors.ts";
+import { quote } from "../../wording.ts";
 import { CODE_LIMITS } from "../limits.ts";
-import { show } from "./builder.ts";
 
 export interface Line {
   /** Counted from 1, as an editor does. */
@@ -132,6 +132,6 @@ export class Lines {
     const token = this.#text.slice(start, end).replace(/^[\u2212\u2013]/, "-");
     const value = token.length <= MAX_DIGITS && DECIMAL.test(token) ? Number(token) : Number.NaN;
     if (Number.isSafeInteger(value)) return value;
-    return this.#fail(`has ${show(token)} where a whole number belongs. A comment starts with #`);
+    return this.#fail(`has ${quote(token)} where a whole number belongs. A comment starts with #`);
   }
 }
