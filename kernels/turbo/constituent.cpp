@@ -22,19 +22,41 @@ SOFTBIT_INLINE void assign(States& to, const States& from) {
   for (int state = 0; state < 8; state++) to.of[state] = from.of[state];
 }
 
-// Fills betas[0] to betas[steps - 1] from betas[steps].
-[[gnu::noinline]] void recurseBackward(const I16* x, const I16* z, int steps, States* betas) {
-  States beta;
-  assign(beta, betas[steps]);
+SOFTBIT_INLINE void keep(KeptStates& kept, const States& normal) {
+#pragma GCC unroll 7
+  for (int state = 1; state < 8; state++) kept[state - 1] = normal.of[state];
+}
+
+SOFTBIT_INLINE States restored(const KeptStates& kept) {
+  return {{I16{}, kept[0], kept[1], kept[2], kept[3], kept[4], kept[5], kept[6]}};
+}
+
+// A strip's share of the other decoder's messages.
+struct Incoming {
+  const Route& route;
+  const I16* messages;
+  int first;
+
+  SOFTBIT_INLINE I16 operator[](ptrdiff_t step) const {
+    return route.fetch(messages, first + step);
+  }
+};
+
+// Fills the betas from the last, and `x` on the way. Its stores set its pace, so normalising every
+// step costs nothing and saves one of them.
+[[gnu::noinline]] void recurseBackward(Incoming incoming, I16* x, const I16* z, int steps,
+                                       KeptStates* betas) {
+  States beta = restored(betas[steps]);
   for (ptrdiff_t step = steps - 1; step >= 0; step--) {
-    beta = stepBackward(beta, x[step], z[step]);
-    if (step % STRETCH == 0) beta = normalized(beta);
-    assign(betas[step], beta);
+    const I16 input = incoming[step];
+    x[step] = input;
+    beta = normalized(stepBackward(beta, input, z[step]));
+    keep(betas[step], beta);
   }
 }
 
 // Both run-ups, from the marks to the edges of each lane's own window.
-void runUp(const I16* x, const I16* z, const Windows& windows, States& forward, States& backward) {
+void runUp(Incoming x, const I16* z, const Windows& windows, States& forward, States& backward) {
   States states;
   assign(states, forward);
   for (ptrdiff_t step = windows.forwardMark, end = windows.steps; step < end; step++) {
@@ -57,13 +79,13 @@ struct Strip {
 
 // The forward recursion and the outputs, from step `first`, which is a multiple of STRETCH.
 [[gnu::noinline]] void recurseForward(Strip strip, ptrdiff_t first, ptrdiff_t end,
-                                      const States* betas, I16 factor, States& states) {
+                                      const KeptStates* betas, I16 factor, States& states) {
   const I16 limit = splat<I16>(EXTRINSIC_LIMIT);
   States alpha;
   assign(alpha, states);
   for (ptrdiff_t step = first; step < end; step++) {
     const I16 z = strip.parity[step];
-    const I16 extrinsic = extrinsicOf(alpha, betas[step + 1], z);
+    const I16 extrinsic = extrinsicOf(alpha, restored(betas[step + 1]), z);
     const I16 x = strip.message[step];
     const I16 scaled = minimum(maximum(multiplyRounding(extrinsic, factor), -limit), limit);
     strip.posterior[step] = x + extrinsic;
@@ -98,29 +120,32 @@ void Constituent::start(const Windows& windows) const {
   }
 }
 
-void Constituent::pass(const Windows& windows, int16_t alpha, States* betas) const {
+void Constituent::pass(const Windows& windows, const Route& route, const I16* incoming,
+                       int16_t alpha, KeptStates* betas) const {
   const int steps = windows.steps;
   States ends[kMostStrips], starts[kMostStrips];
   for (int strip = 0; strip < windows.strips; strip++) {
     assign(ends[strip], forward_[strip]);
     assign(starts[strip], backward_[strip]);
     if (windows.count == 1) continue;
-    runUp(message + strip * steps, parity + strip * steps, windows, ends[strip], starts[strip]);
+    const int at = strip * steps;
+    runUp({route, incoming, at}, parity + at, windows, ends[strip], starts[strip]);
   }
   const States terminal = terminalStates(I16{});
   for (int strip = 0; strip < windows.strips; strip++) {
     const I8 isFirst = load<I8>(windows.isFirst + strip * kWords);
     const I8 isLast = load<I8>(windows.isLast + strip * kWords);
-    States forward;
+    States forward, backward;
     for (int state = 0; state < 8; state++) {
       forward.of[state] =
           select(isFirst, terminal.of[state], windows.previous.fetch(ends->of + state, strip));
-      betas[steps].of[state] =
+      backward.of[state] =
           select(isLast, end_[strip].of[state], windows.next.fetch(starts->of + state, strip));
     }
     const int at = strip * steps;
-    recurseBackward(message + at, parity + at, steps, betas);
-    assign(backward_[strip], normalized(betas[windows.backwardMark]));
+    keep(betas[steps], backward);
+    recurseBackward({route, incoming, at}, message + at, parity + at, steps, betas);
+    assign(backward_[strip], restored(betas[windows.backwardMark]));
     const Strip arrays{systematic + at, parity + at, message + at, posterior + at};
     recurseForward(arrays, 0, windows.forwardMark, betas, splat<I16>(alpha), forward);
     assign(forward_[strip], forward);

@@ -14,22 +14,27 @@ SOFTBIT_INLINE I16 larger(I16 a, I16 b) { return maximum(a, b); }
 #include "turbo/steps.h"
 #undef FUNCTION
 
+// Normalised metrics, less that of state 0.
+using KeptStates = I16[7];
+
 // A tail's input and parity, step by step.
 constexpr int kTailValues = 6;
 
 struct Constituent {
   Constituent(Arena& arena, const Windows& windows);
 
-  // Arrays of the tile, in this decoder's order. `message` comes in as each bit's systematic LLR
-  // plus the other decoder's extrinsic one, and goes out with this decoder's in its place.
+  // Arrays of the tile, in this decoder's order. A `message` is a bit's systematic LLR plus this
+  // decoder's extrinsic one.
   I16 *systematic, *parity, *message, *posterior;
   // [strip, kTailValues], of which the lanes of last windows count.
   I16* tail;
 
   // Once the channel's values are in place.
   void start(const Windows& windows) const;
-  // `alpha` is in units of 2⁻¹⁵, and `betas` is room for one more than a window's steps.
-  void pass(const Windows& windows, int16_t alpha, States* betas) const;
+  // `route` brings the `incoming` messages into this order. `alpha` is in units of 2⁻¹⁵, and
+  // `betas` is room for one more than a window's steps.
+  void pass(const Windows& windows, const Route& route, const I16* incoming, int16_t alpha,
+            KeptStates* betas) const;
 
  private:
   // For each strip: the metrics that the last pass had at the marks, and those that the tail gives.

@@ -18,14 +18,14 @@ struct Work {
       : recovery(arena, code),
         streams(arena.take<int16_t>(windows.blocks * kStreams * code.pitch)),
         decoders{{arena, windows}, {arena, windows}},
-        betas(arena.take<States>(windows.steps + 1)),
+        betas(arena.take<KeptStates>(windows.steps + 1)),
         decisions(arena.take<uint16_t>((windows.steps / kWordBits + 1) * kMostWindows)),
         weakest(arena.take<int16_t>(kMostWindows)) {}
 
   Recovery::Work recovery;
   int16_t* streams;
   Constituent decoders[2];
-  States* betas;
+  KeptStates* betas;
   // [word, lane].
   uint16_t* decisions;
   // Each lane's least posterior magnitude. Without a CRC it is negative if the decoders disagree.
@@ -96,7 +96,9 @@ class Decoder final : public Kernel {
       rowsToLanes(work.streams + stream * pitch, starts + strip * kWords, steps,
                   [=](int step, I16 words) { to[step] = words; });
     }
-    windows_.into[1].apply(natural.systematic, interleaved.systematic);
+    for (int at = 0, end = windows_.vectors; at < end; at++) {
+      interleaved.systematic[at] = windows_.into[1].fetch(natural.systematic, at);
+    }
     for (const Constituent& decoder : work.decoders) decoder.start(windows_);
   }
 
@@ -105,11 +107,9 @@ class Decoder final : public Kernel {
     const auto& [natural, interleaved] = work.decoders;
     uint64_t running = (uint64_t{1} << blocks) - 1;
     for (int32_t iteration = 1; running != 0; iteration++) {
-      windows_.into[1].apply(iteration == 1 ? natural.systematic : natural.message,
-                             interleaved.message);
-      interleaved.pass(windows_, alpha_, work.betas);
-      windows_.into[0].apply(interleaved.message, natural.message);
-      natural.pass(windows_, alpha_, work.betas);
+      const I16* const known = iteration == 1 ? natural.systematic : natural.message;
+      interleaved.pass(windows_, windows_.into[1], known, alpha_, work.betas);
+      natural.pass(windows_, windows_.into[0], interleaved.message, alpha_, work.betas);
 
       const bool isLast = iteration == maxIterations_;
       if (!isLast && !earlyStop_) continue;
@@ -140,9 +140,11 @@ class Decoder final : public Kernel {
       for (int step = 0; step < steps; step += kWordBits) {
         U16 word{};
         const int from = strip * steps + step, end = from + std::min(kWordBits, steps - step);
+#pragma GCC unroll 4
         for (int at = from; at < end; at++) {
-          const I16 sign = compares ? windows_.into[0].fetch(other, at) : own[at];
-          weakest = minimum(weakest, flipSign(own[at], sign));
+          const I16 firmness = compares ? flipSign(own[at], windows_.into[0].fetch(other, at))
+                                        : (I16)magnitude(own[at]);
+          weakest = minimum(weakest, firmness);
           word = word + word + ((U16)own[at] >> 15);
         }
         store(work.decisions + step / kWordBits * kMostWindows + strip * kWords, word);
@@ -156,14 +158,20 @@ class Decoder final : public Kernel {
     uint8_t filled[kLargestBlock / 8 + sizeof(uint64_t)];
     uint64_t recent = 0;
     unsigned length = 0;
-    for (int window = 0; window < windows_.count; window++) {
+    const auto append = [&](uint64_t value, int count) {
+      recent = recent << count | value;
+      store(filled + length / 8, __builtin_bswap64(recent << (64 - count - length % 8)));
+      length += count;
+    };
+    for (int window = 0, steps = windows_.steps; window < windows_.count; window++) {
       const uint16_t* word = work.decisions + windows_.laneOf(block, window);
-      for (int left = windows_.steps; left > 0; left -= kWordBits, word += kMostWindows) {
-        const int count = std::min(left, kWordBits);
-        recent = recent << count | *word;
-        store(filled + length / 8, __builtin_bswap64(recent << (64 - count - length % 8)));
-        length += count;
+      int left = steps;
+      for (; left >= 3 * kWordBits; left -= 3 * kWordBits, word += 3 * kMostWindows) {
+        const uint64_t two = uint64_t{word[0]} << kWordBits | word[kMostWindows];
+        append(two << kWordBits | word[2 * kMostWindows], 3 * kWordBits);
       }
+      for (; left > 0; left -= kWordBits, word += kMostWindows)
+        append(*word, std::min(left, kWordBits));
     }
     extractBits(filled, code_.filler, code_.k, bits);
   }

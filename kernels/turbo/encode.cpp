@@ -26,6 +26,15 @@ int encodeConstituent(const uint8_t* bits, int bytes, uint8_t* parity) {
   return last & 7;
 }
 
+void packInterleaved(const uint8_t* block, std::span<const int32_t> order, uint8_t* packed) {
+  for (size_t byte = 0; byte < order.size() / 8; byte++) {
+    unsigned bits = 0;
+#pragma GCC unroll 8
+    for (int i = 0; i < 8; i++) bits = 2 * bits + block[order[8 * byte + i]];
+    packed[byte] = bits;
+  }
+}
+
 class Encoder final : public ItemKernel {
  public:
   explicit Encoder(const Settings& settings)
@@ -87,13 +96,12 @@ class Encoder final : public ItemKernel {
     std::memset(block, 0, code_.filler);
     unpackBits(bits, code_.k, block + code_.filler);
 
-    uint8_t* const interleaved = stream(2);
-    const int32_t* const from = code_.interleaver.data();
-#pragma GCC unroll 8
-    for (int i = 0; i < size; i++) interleaved[i] = block[from[i]];
-
     for (int encoder = 0, tail = 0; encoder < 2; encoder++) {
-      packBits(encoder == 0 ? block : interleaved, size, bits);
+      if (encoder == 1) {
+        packInterleaved(block, code_.interleaver, bits);
+      } else if (code_.filler > 0) {
+        packBits(block, size, bits);
+      }
       int held = encodeConstituent(bits, size / 8, parity);
       unpackBits(parity, size, stream(1 + encoder));
       // 5.1.3.2.2: the input cancels the feedback, and the tail bits go to the streams in turn.

@@ -13,12 +13,6 @@ void Route::add(const int (&sources)[kWords]) {
   }
 }
 
-void Route::apply(const I16* from, I16* __restrict to) const {
-  const int vectors = orders_.size() / kVectorBytes;
-#pragma GCC unroll 2
-  for (int vector = 0; vector < vectors; vector++) to[vector] = fetch(from, vector);
-}
-
 Windows::Windows(const Settings& settings, const Code& code)
     : count(settings.integer("windows", 1, std::min(kMostWindows, code.size / 32))),
       steps(code.size / count),

@@ -20,14 +20,12 @@ class Route {
   // Appends a vector, given the word that each of its lanes comes from.
   void add(const int (&sources)[kWords]);
 
-  SOFTBIT_INLINE I16 fetch(const I16* from, int vector) const {
+  SOFTBIT_INLINE I16 fetch(const I16* from, size_t vector) const {
     const uint16_t* groups = &groups_[vector * (kWords / kGroupWords)];
     const I8 words = loadGroups(
         [&](int group) { return reinterpret_cast<const int16_t*>(from) + groups[group]; });
     return (I16)lookUp16((U8)words, load<U8>(&orders_[vector * kVectorBytes]));
   }
-
-  void apply(const I16* from, I16* __restrict to) const;
 
  private:
   std::vector<uint16_t> groups_;
