@@ -24,6 +24,7 @@ import { benchStart } from "./service/start.ts";
 import { benchFiles, benchWorstFiles } from "./speed/files.ts";
 import { benchLargeMixtures } from "./speed/gmm-large.ts";
 import { benchSimulationShare } from "./speed/simulate.ts";
+import { benchTurboSizes } from "./speed/turbo.ts";
 import { benchWfstForms } from "./speed/wfst-forms.ts";
 import { publish } from "./table/publish.ts";
 import { runTable } from "./table/run.ts";
@@ -42,6 +43,7 @@ const SECTIONS: Record<string, Bench> = {
   "working-memory": benchWorkingMemory,
   "long-inputs": benchLongInputs,
   "gmm-large": benchLargeMixtures,
+  "turbo-sizes": benchTurboSizes,
   "simulation-share": benchSimulationShare,
   errors: benchErrors,
   curves: benchCurves,

@@ -17,6 +17,7 @@ import { RLNC_CASES } from "./rlnc.ts";
 import { SCPPM_CASES } from "./scppm.ts";
 import { SIMULATE_CASES } from "./simulate.ts";
 import { SPACE_TIME_CASES } from "./space-time.ts";
+import { TURBO_CASES } from "./turbo.ts";
 import { WFST_CASES } from "./wfst.ts";
 
 /** The rows of the performance table, in its order. Every operation has at least one. */
@@ -25,6 +26,7 @@ export const CASES: readonly Case[] = [
   ...NR_CASES,
   ...POLAR_CASES,
   ...CONVOLUTIONAL_CASES,
+  ...TURBO_CASES,
   ...SCPPM_CASES,
   ...NONBINARY_CASES,
   ...RLNC_CASES,

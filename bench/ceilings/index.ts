@@ -8,3 +8,4 @@ export { PRECODING } from "./formulas/precoding.ts";
 export { RLNC } from "./formulas/rlnc.ts";
 export { SPEECH } from "./formulas/speech.ts";
 export { TRELLISES } from "./formulas/trellises.ts";
+export { TURBO } from "./formulas/turbo.ts";

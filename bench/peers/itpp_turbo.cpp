@@ -1,70 +1,37 @@
-// Benchmark worker for the IT++ turbo codec, set up as LTE's. A codeword has a bit of each stream
-// in turn. The lines that it answers are:
+// IT++'s turbo codec, set up as LTE's. It has no rate matching: a codeword is a bit of each stream
+// in turn. Its fastest decoder is max-log-MAP, here with our factor on the extrinsic LLRs.
 //
-//   encode K                           bits.u8 to codewords.u8, and the interleaver to order.i32
-//   decode K METRIC ITERATIONS STOPS   llr.f32 to bits.u8; STOPS is 1 for IT++'s adaptive stop
+// Usage: itpp_turbo encode K, or itpp_turbo decode K ITERATIONS STOPS_EARLY
+//
+// `save` also writes the interleaver, to the file `order`.
 
 #include <itpp/comm/turbo.h>
 
-#include <chrono>
-#include <cstdint>
-#include <filesystem>
-#include <fstream>
-#include <iostream>
-#include <vector>
+#include "worker.h"
 
-namespace {
-
-// Only LOGMAX uses it.
-constexpr double kExtrinsicScale = 0.75;
-
-template <class T>
-std::vector<T> readAll(const char* path) {
-  std::vector<T> values(std::filesystem::file_size(path) / sizeof(T));
-  std::ifstream(path, std::ios::binary).read((char*)values.data(), values.size() * sizeof(T));
-  return values;
-}
-
-void writeBits(const char* path, const itpp::bvec& bits) {
-  std::ofstream file(path, std::ios::binary);
-  for (int i = 0; i < bits.size(); i++) file.put(bits[i].value());
-}
-
-}  // namespace
-
-int main() {
+int main(int, char** argv) {
+  const bool decodes = argv[1] == std::string("decode");
+  const int size = std::stoi(argv[2]);
   const itpp::ivec generators = "11 13";  // 13 and 15 in octal.
-  std::string command;
-  double seconds = 0;
-  do {
-    std::cout << R"({"seconds": )" << seconds << R"(, "version": ")" PEER_VERSION "\"}"
-              << std::endl;
-    int size = 0, iterations = 1, stops = 0;
-    std::string metric = "LOGMAX";
-    if (!(std::cin >> command >> size)) break;
-    if (command == "decode") std::cin >> metric >> iterations >> stops;
-    const itpp::ivec order = itpp::lte_turbo_interleaver_sequence(size);
-    itpp::Turbo_Codec codec;
-    codec.set_parameters(generators, generators, 4, order, iterations, metric, kExtrinsicScale,
-                         stops);
-    codec.set_scaling_factor(1);
-    itpp::bvec out;
-    if (command == "encode") {
-      const auto bytes = readAll<uint8_t>("bits.u8");
-      itpp::bvec bits(bytes.size());
-      for (int i = 0; i < bits.size(); i++) bits[i] = bytes[i];
-      const auto start = std::chrono::steady_clock::now();
-      codec.encode(bits, out);
-      seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-      std::ofstream("order.i32", std::ios::binary).write((const char*)order._data(), 4 * size);
-    } else {
-      const auto values = readAll<float>("llr.f32");
-      itpp::vec llr(values.size());
-      for (int i = 0; i < llr.size(); i++) llr[i] = values[i];
-      const auto start = std::chrono::steady_clock::now();
-      codec.decode(llr, out);
-      seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-    }
-    writeBits(command == "encode" ? "codewords.u8" : "bits.u8", out);
-  } while (std::cin);
+  const itpp::ivec order = itpp::lte_turbo_interleaver_sequence(size);
+  itpp::Turbo_Codec codec;
+  codec.set_parameters(generators, generators, 4, order, decodes ? std::stoi(argv[3]) : 1, "LOGMAX",
+                       0.75, decodes && std::stoi(argv[4]));
+  codec.set_scaling_factor(1);
+  itpp::vec llr;
+  itpp::bvec bits, out;
+  if (decodes) {
+    const auto values = readFile<float>("input");
+    llr.set_size(values.size());
+    std::copy(values.begin(), values.end(), llr._data());
+  } else {
+    const auto values = readFile<char>("input");
+    bits.set_size(values.size());
+    std::copy(values.begin(), values.end(), bits._data());
+  }
+  const auto pass = [&] { decodes ? codec.decode(llr, out) : codec.encode(bits, out); };
+  return serve(PEER_VERSION, {{argv[1], pass}}, [&] {
+    std::ofstream("order", std::ios::binary).write((const char*)order._data(), size * sizeof(int));
+    writeOutput(out._data(), out.size());
+  });
 }

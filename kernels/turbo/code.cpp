@@ -15,7 +15,7 @@ Code::Code(const Settings& settings)
       e(settings.integer("e", 1, 1 << 20)),
       rateMatching(settings.flag("rateMatching")),
       packed(settings.flag("packed")),
-      irregular(rateMatching ? filler + 1 : size + kTail),
+      irregular(filler + 1),
       interleaver(settings.integers("interleaver", 0, size - 1)),
       places(settings.integers("places", 0, length)),
       columns(settings.integers("columns", -kMargin, length + 1 - 2 * rows)) {

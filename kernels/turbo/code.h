@@ -25,7 +25,7 @@ struct Code {
   // All the places, those within Ncb, the first that is sent, and E.
   const int length, sendable, start, e;
   const bool rateMatching, packed;
-  // The leading bits of a stream, whose places do not follow from `columns`.
+  // The leading bits of a stream, which lie beside filler and so have their places looked up.
   const int irregular;
   const std::span<const int32_t> interleaver, places, columns;
   std::optional<Crc> crc;

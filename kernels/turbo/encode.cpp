@@ -35,6 +35,14 @@ void packInterleaved(const uint8_t* block, std::span<const int32_t> order, uint8
   }
 }
 
+void interlace(const uint8_t* __restrict streams, size_t pitch, size_t count,
+               uint8_t* __restrict to) {
+  for (size_t bit = 0; bit < count; bit++) {
+    for (int stream = 0; stream < kStreams; stream++)
+      to[kStreams * bit + stream] = streams[stream * pitch + bit];
+  }
+}
+
 class Encoder final : public ItemKernel {
  public:
   explicit Encoder(const Settings& settings)
@@ -57,7 +65,12 @@ class Encoder final : public ItemKernel {
     uint8_t* const buffer = work.buffer + kMargin;
     for (const Item& item : items) {
       encode(item[0], work);
-      if (code_.rateMatching) interleaveColumns(work, buffer);
+      if (code_.rateMatching) {
+        interleaveColumns(work, buffer);
+      } else {
+        interlace(work.streams + code_.dummies + code_.filler, code_.pitch, code_.k + kTail,
+                  buffer + code_.filler);
+      }
       for (int stream = 0; stream < kStreams; stream++) {
         const uint8_t* bits = work.streams + stream * code_.pitch + code_.dummies;
         for (int bit = 0; bit < code_.irregular; bit++)

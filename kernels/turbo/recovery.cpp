@@ -16,6 +16,15 @@ Quantizer<Source, int16_t> quantizerFor(const Source* values, int count, int k, 
   return {sign * typicalMagnitude<Source>({&all, 1}, k).scaleTo(TYPICAL_STEPS), CHANNEL_LIMIT};
 }
 
+void deinterlace(const int16_t* __restrict words, size_t count, int16_t* __restrict first,
+                 int16_t* __restrict second, int16_t* __restrict third) {
+  for (size_t bit = 0; bit < count; bit++) {
+    first[bit] = words[kStreams * bit];
+    second[bit] = words[kStreams * bit + 1];
+    third[bit] = words[kStreams * bit + 2];
+  }
+}
+
 }  // namespace
 
 Recovery::Recovery(const Settings& settings, const Code& code)
@@ -80,6 +89,11 @@ void Recovery::recover(const uint8_t* llr, const uint8_t* earlier, uint8_t* late
     const int odd = parity ? pitch + 1 : kColumns, pair = parity ? kColumns : 2 * kColumns;
     rowsToLanes(work.words, columns_ + column, code_.rows << parity,
                 [=](unsigned at, I16 row) { store(to + at / 2 * pair + at % 2 * odd, row); });
+  }
+  if (!code_.rateMatching) {
+    int16_t* const to = streams + code_.dummies + code_.filler;
+    deinterlace(work.words + kMargin + code_.filler, code_.k + kTail, to, to + pitch,
+                to + 2 * pitch);
   }
   for (int stream = 0; stream < kStreams; stream++) {
     int16_t* const to = streams + stream * pitch + code_.dummies;

@@ -117,7 +117,7 @@ export function turboGpuJobs(): Job[] {
 }
 
 /** For decoders that know no rate matching: a bit of each stream in turn, and 0 for those unsent. */
-export function inStreamOrder({ code, e, items, llr }: Blocks): Float32Array {
+export function inStreamOrder({ code, e, items, llr }: Omit<Blocks, "bits" | "crc">): Float32Array {
   const [sent, length] = [selectBits(code, e), codewordLength(code.k)];
   const streams = new Float32Array(items * length);
   for (let at = 0; at < llr.length; at++) {
