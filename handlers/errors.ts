@@ -26,3 +26,30 @@ export class InputError extends Error {
 export function refuse(field: string, message: string, fault: InputFault = "invalid"): never {
   throw new InputError([{ field, message }], fault);
 }
+
+/** `limit` is the bound's name in `/v1/limits`, and `advice` is whole sentences. */
+export function refuseOverLimit(
+  field: string,
+  cause: string,
+  limit: string,
+  most: number | string,
+  advice = "",
+): never {
+  return refuse(field, `${cause}, and ${limit} is ${most}. ${advice}`.trimEnd(), "over-limit");
+}
+
+/** For two fields of which each stands in place of the other. */
+export function refuseBoth(field: string, other: string): never {
+  return refuse(field, `${field} and ${other} are both given. Send only one of them.`);
+}
+
+/** The name of the one alternative that came. The first is the usual one. */
+export function soleOf<Name extends string>(
+  names: readonly Name[],
+  given: Readonly<Partial<Record<NoInfer<Name>, unknown>>>,
+): Name {
+  const [name, other] = names.filter((each) => given[each] !== undefined);
+  if (other) refuseBoth(other, name);
+  const [usual, ...rest] = names;
+  return name ?? refuse(usual, `${usual} is missing. Send it, or ${rest.join(", or ")}.`);
+}

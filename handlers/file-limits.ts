@@ -1,5 +1,5 @@
 /** What reading one body or one asset may cost, over all of its layers and members. */
-import { InputError, refuse } from "./errors.ts";
+import { InputError, refuseOverLimit } from "./errors.ts";
 
 export interface FileLimits {
   readonly maxInflatedBytes: number;
@@ -39,13 +39,13 @@ export class Budget implements FileLimits {
   spendArrays(field: string, count: number, noun: string): void {
     this.#arrays += count;
     if (this.#arrays <= this.maxArrays) return;
-    refuse(field, `${field} has too many ${noun}: maxArrays is ${this.maxArrays}.`, "over-limit");
+    refuseOverLimit(field, `${field} has too many ${noun}`, "maxArrays", this.maxArrays);
   }
 
   checkDepth(field: string, depth: number): void {
     const most = this.maxNestingDepth;
     if (depth <= most) return;
-    const message = `${field} is nested more than ${most} deep, and maxNestingDepth is ${most}.`;
-    refuse(field, message, "over-limit");
+    const cause = `${field} is nested more than ${most} deep`;
+    refuseOverLimit(field, cause, "maxNestingDepth", most);
   }
 }

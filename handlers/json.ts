@@ -3,7 +3,7 @@
  * long one would take many times its bytes, and numbers can go straight into a typed array.
  */
 import { bufferOf } from "../kernels/arrays/ndarray.ts";
-import { refuse } from "./errors.ts";
+import { refuse, refuseOverLimit } from "./errors.ts";
 import { Budget } from "./file-limits.ts";
 import { asciiCompatible, decodeText } from "./text.ts";
 import { quote } from "./wording.ts";
@@ -218,8 +218,8 @@ function resolve(value: unknown): unknown {
 /** The value with its lists read. */
 export function plain(value: unknown, field: string): unknown {
   if (weigh(value) <= MAX_JSON_VALUES) return resolve(value);
-  const message = `${field} holds too many values: maxJsonValues is ${MAX_JSON_VALUES}.`;
-  return refuse(field, message, "over-limit");
+  const cause = `${field} holds too many values`;
+  return refuseOverLimit(field, cause, "maxJsonValues", MAX_JSON_VALUES);
 }
 
 /** Each list in the result is a `JsonList`. */

@@ -6,7 +6,7 @@ import {
   type NdArray,
   product,
 } from "../kernels/arrays/ndarray.ts";
-import { refuse } from "./errors.ts";
+import { refuseOverLimit } from "./errors.ts";
 import type { Output, OutputSpec, Row } from "./operation.ts";
 import { BATCH, packedLength } from "./shapes.ts";
 
@@ -70,8 +70,14 @@ export function checkOutputSize(specs: readonly OutputSpec[], extent: Extent, li
     bytes += count * DTYPE_BYTES[outputDtype(spec, extent.complex)];
   }
   if (bytes <= limit) return;
-  const cause = `The outputs would take ${bytes} bytes, and maxOutputBytes is ${limit}.`;
-  refuse("outputs", `${cause} Send fewer frames, or ask for fewer outputs.`, "over-limit");
+  const cause = `The outputs would take ${bytes} bytes`;
+  refuseOverLimit(
+    "outputs",
+    cause,
+    "maxOutputBytes",
+    limit,
+    "Send fewer frames, or ask for fewer outputs.",
+  );
 }
 
 const SCALARS: Record<string, (value: number) => ArrayBufferView> = {

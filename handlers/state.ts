@@ -12,7 +12,7 @@
  */
 import { crc32 } from "node:zlib";
 import { z } from "zod";
-import { refuse } from "./errors.ts";
+import { refuse, refuseOverLimit } from "./errors.ts";
 import { offload, ownBuffer } from "./offload.ts";
 import { INLINE_STATE_BYTES, type StateText, stateString, toStateText } from "./state-text.ts";
 
@@ -58,8 +58,14 @@ function base64url(bytes: Uint8Array): string {
 /** Refuses a request whose state could not be sent back, before any work is done for it. */
 export function checkStateSize(payloadBytes: number): void {
   if (payloadBytes <= MAX_STATE_BYTES) return;
-  const message = `state would hold ${payloadBytes} bytes, and maxStateBytes is ${MAX_STATE_BYTES}.`;
-  refuse("state", `${message} Send fewer items in one request.`, "over-limit");
+  const cause = `state would hold ${payloadBytes} bytes`;
+  refuseOverLimit(
+    "state",
+    cause,
+    "maxStateBytes",
+    MAX_STATE_BYTES,
+    "Send fewer items in one request.",
+  );
 }
 
 export function writeEnvelope(opening: string, payload: Uint8Array): StateText {

@@ -7,7 +7,7 @@ import {
   ndArray,
   product,
 } from "../kernels/arrays/ndarray.ts";
-import { refuse } from "./errors.ts";
+import { refuse, refuseOverLimit } from "./errors.ts";
 import { type StateText, stateString } from "./state-text.ts";
 import { quote } from "./wording.ts";
 
@@ -36,8 +36,8 @@ export const STATE_SEPARATOR = ",";
 
 export function checkUtteranceCount(field: string, count: number): void {
   if (count <= MAX_UTTERANCES) return;
-  const message = `${field} holds too many utterances: maxUtterances is ${MAX_UTTERANCES}.`;
-  refuse(field, message, "over-limit");
+  const cause = `${field} holds too many utterances`;
+  refuseOverLimit(field, cause, "maxUtterances", MAX_UTTERANCES);
 }
 
 export function nameOf({ key }: Pick<Utterance, "key">, index: number): string {

@@ -2,7 +2,7 @@
 import { burstLength, type Link, streamsOf } from "../../kernels/cdma/link.ts";
 import { type Detection, demandsOf, MOST, usesBands } from "../../kernels/cdma/plan.ts";
 import { BITS_PER_SYMBOL } from "../../kernels/modem/constellation.ts";
-import { refuse } from "../errors.ts";
+import { refuse, refuseOverLimit } from "../errors.ts";
 import { counted } from "../wording.ts";
 import type { Options } from "./parameters.ts";
 
@@ -18,7 +18,7 @@ export const CDMA_LIMITS = {
 
 function within(limit: keyof typeof CDMA_LIMITS, value: number, field: string, came: string): void {
   if (value <= CDMA_LIMITS[limit]) return;
-  refuse(field, `${field} ${came}, and ${limit} is ${CDMA_LIMITS[limit]}.`, "over-limit");
+  refuseOverLimit(field, `${field} ${came}`, limit, CDMA_LIMITS[limit]);
 }
 
 function forEachUser<T>(field: string, values: readonly T[], users: number): readonly T[] {

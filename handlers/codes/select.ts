@@ -2,7 +2,7 @@
 import { z } from "zod";
 import { digest } from "../../kernels/arrays/digest.ts";
 import type { Code } from "../../kernels/ldpc/graph.ts";
-import { refuse } from "../errors.ts";
+import { refuse, refuseBoth } from "../errors.ts";
 import { PreparedCache } from "../prepared-cache.ts";
 import { findCode } from "./catalogue.ts";
 import { checkPositionCount, informationOffLoop } from "./information.ts";
@@ -48,7 +48,7 @@ export function selectCode(settings: CodeSettings): Code | Promise<Code> {
   const { code: name, infoPositions } = settings.parameters;
   const upload = settings.assets.parityCheck;
   if (name !== undefined) {
-    if (upload) refuse("code", "code and parityCheck are both given. Send only one of them.");
+    if (upload) refuseBoth("code", "parityCheck");
     const code = findCode(name);
     if (!infoPositions) return code;
     // Elimination would take seconds to find this out for a long code.

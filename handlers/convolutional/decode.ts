@@ -1,6 +1,6 @@
 import { stagesIn, tailOf, valuesIn } from "../../kernels/convolutional/code.ts";
 import { SOURCES, type Source } from "../../kernels/convolutional/plan.ts";
-import { refuse } from "../errors.ts";
+import { refuse, refuseBoth } from "../errors.ts";
 import { defineOperation, type Input } from "../operation.ts";
 import { STATE_LIMITS } from "../state.ts";
 import { checkTile, DECODER_LIMITS, decoderOptions, decoderParameters } from "./decoder-options.ts";
@@ -103,7 +103,7 @@ export const convolutionalDecode = defineOperation({
         wants,
         warn,
       }) {
-        if (llr && received) refuse("received", "Send llr or received, not both.");
+        if (llr && received) refuseBoth("received", "llr");
         const [input, field] = received ? [received, "received"] : [llr, "llr"];
         const resumes = state !== undefined;
         if (!input && !resumes) refuse("llr", "llr is missing. Send it, or hard bits as received.");

@@ -2,7 +2,7 @@
 import { z } from "zod";
 import { type Code, memoryOf, valuesIn } from "../../kernels/convolutional/code.ts";
 import { ALGORITHMS, type DecoderOptions } from "../../kernels/convolutional/plan.ts";
-import { refuse } from "../errors.ts";
+import { refuse, refuseOverLimit } from "../errors.ts";
 import type { Settings } from "../operation.ts";
 import { warnUnused } from "../unused.ts";
 import type { Link } from "./parameters.ts";
@@ -98,6 +98,6 @@ export function checkTile(options: DecoderOptions, stages: number, field: string
   }
   const searched = Math.min(stages, options.frame + 2 * options.overlap);
   if (searched * states <= maxTileCells) return;
-  const cause = `frame makes a tile of ${searched} stages of ${states} states, and maxTileCells is ${maxTileCells}.`;
-  refuse("frame", `${cause} Leave frame out.`, "over-limit");
+  const cause = `frame makes a tile of ${searched} stages of ${states} states`;
+  refuseOverLimit("frame", cause, "maxTileCells", maxTileCells, "Leave frame out.");
 }

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { tailOf, valuesIn } from "../../kernels/convolutional/code.ts";
 import { ENCODER_STATE_BYTES, encodePlan } from "../../kernels/convolutional/plan.ts";
-import { refuse } from "../errors.ts";
+import { refuse, refuseOverLimit } from "../errors.ts";
 import { defineOperation } from "../operation.ts";
 import {
   checkStateSize,
@@ -53,8 +53,14 @@ export const convolutionalEncode = defineOperation({
       derive({ k }) {
         if (k <= MOST_BITS)
           return { n: valuesIn(code, k + (last ? tailOf(code, termination) : 0)) };
-        const cause = `bits has ${k} in a row, and maxEncoderBits is ${MOST_BITS}.`;
-        return refuse("bits", `${cause} Send chunks with state.`, "over-limit");
+        const cause = `bits has ${k} in a row`;
+        return refuseOverLimit(
+          "bits",
+          cause,
+          "maxEncoderBits",
+          MOST_BITS,
+          "Send chunks with state.",
+        );
       },
       async run({ inputs, items, sizes: { k: count }, state, submit, wants }) {
         const resumes = state !== undefined;

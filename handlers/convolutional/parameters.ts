@@ -1,7 +1,7 @@
 /** The parameters that name a convolutional code, and their checks. */
 import { z } from "zod";
 import { type Code, type Termination, tailOf, valuesIn } from "../../kernels/convolutional/code.ts";
-import { refuse } from "../errors.ts";
+import { refuse, refuseBoth } from "../errors.ts";
 import type { Settings } from "../operation.ts";
 import { warnUnused } from "../unused.ts";
 import { oneOf, quote } from "../wording.ts";
@@ -146,7 +146,7 @@ function sentOutputs(pattern: readonly number[], outputs: number): number[] {
 
 function selectCode(parameters: Parameters): Code {
   const { code, invert, puncture } = parameters;
-  if (code && parameters.generators) refuse("generators", "Send code or generators, not both.");
+  if (code && parameters.generators) refuseBoth("generators", "code");
   const preset = parameters.generators ? undefined : PRESETS[code ?? "dvb-s"];
   const generators = preset?.generators ?? readGenerators(parameters);
   const widest = 32 - Math.clz32(Math.max(...generators));

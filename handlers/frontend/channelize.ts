@@ -1,5 +1,5 @@
 import { costOfOutput } from "../../kernels/channelize/plan.ts";
-import { refuse } from "../errors.ts";
+import { refuseOverLimit } from "../errors.ts";
 import { defineOperation } from "../operation.ts";
 import { STATE_LIMITS } from "../state.ts";
 import { warnUnused } from "../unused.ts";
@@ -35,8 +35,8 @@ function checkWork(stages: Stages, items: number, length: number): void {
   const outputs = bank.wanted.length * mostOutputs(stages, length);
   const refuseOver = (amount: number, unit: string, limit: keyof typeof LIMITS): void => {
     if (amount <= LIMITS[limit]) return;
-    const cause = `Splitting samples could take ${amount} ${unit}, and ${limit} is ${LIMITS[limit]}.`;
-    refuse("samples", `${cause} Send shorter chunks.`, "over-limit");
+    const cause = `Splitting samples could take ${amount} ${unit}`;
+    refuseOverLimit("samples", cause, limit, LIMITS[limit], "Send shorter chunks.");
   };
   refuseOver(8 * items * outputs, "bytes", "maxChannelizedBytes");
   const products = outputs * (resampler?.history ?? 0);

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { MAX_RANGE, receiverLoop } from "../../kernels/demodulate/plan.ts";
 import { BITS_PER_SYMBOL } from "../../kernels/modem/constellation.ts";
-import { refuse } from "../errors.ts";
+import { refuse, refuseOverLimit } from "../errors.ts";
 import { defineOperation } from "../operation.ts";
 import { STATE_LIMITS } from "../state.ts";
 import { byKind, counts, last, runLoop, warnOfHeldSymbols } from "./loop.ts";
@@ -57,8 +57,13 @@ function signalOf(given: z.output<z.ZodObject<typeof parameters>>) {
   const has = `symbolRate is ${symbolRate}, which makes ${sampleRate / symbolRate} samples a symbol`;
   if (sampleRate < 2 * symbolRate) refuse("symbolRate", `${has}, but there must be at least 2.`);
   if (sampleRate > MAX_SAMPLES_PER_SYMBOL * symbolRate) {
-    const cause = `${has}, and maxSamplesPerSymbol is ${MAX_SAMPLES_PER_SYMBOL}.`;
-    refuse("symbolRate", `${cause} Lower the rate with frontend/resample first.`, "over-limit");
+    refuseOverLimit(
+      "symbolRate",
+      has,
+      "maxSamplesPerSymbol",
+      MAX_SAMPLES_PER_SYMBOL,
+      "Lower the rate with frontend/resample first.",
+    );
   }
   if (Math.abs(carrierFrequency) > sampleRate / 2) {
     const cause = `carrierFrequency is ${carrierFrequency}, which is beyond half of sampleRate.`;
@@ -66,8 +71,14 @@ function signalOf(given: z.output<z.ZodObject<typeof parameters>>) {
   }
   const { frequencyRange = Math.max(Math.min(1000, 4 * symbolRate), symbolRate / 4) } = given;
   if (frequencyRange > MAX_RANGE * symbolRate) {
-    const cause = `frequencyRange is ${frequencyRange}, and maxSearchSymbolRates is ${MAX_RANGE}`;
-    refuse("frequencyRange", `${cause}, which makes ${MAX_RANGE * symbolRate}.`, "over-limit");
+    const fix = `Use at most ${MAX_RANGE * symbolRate}.`;
+    refuseOverLimit(
+      "frequencyRange",
+      `frequencyRange is ${frequencyRange}`,
+      "maxSearchSymbolRates",
+      MAX_RANGE,
+      fix,
+    );
   }
   return {
     sampleRate,

@@ -1,7 +1,7 @@
 /** Resampling of whole blocks by the discrete Fourier transform. */
 import type { Submit } from "../../kernels/job.ts";
 import { dftPlan, type Interpolation, outputsAfter } from "../../kernels/resample/plan.ts";
-import { refuse } from "../errors.ts";
+import { refuseOverLimit } from "../errors.ts";
 import type { Rows } from "./stream.ts";
 
 /** As in dft.cpp. */
@@ -14,15 +14,14 @@ export const DFT_LIMITS: Readonly<Record<string, number>> = {
 };
 
 function checkBlock(length: number, phases: number): void {
-  const over = (cause: string, fix: string): never =>
-    refuse(
-      "samples",
-      `samples has rows of ${length}${cause}. ${fix}, or use stage = polyphase.`,
-      "over-limit",
-    );
-  if (length > MAX_SAMPLES) over(`, and maxDftSamples is ${MAX_SAMPLES}`, "Send shorter rows");
+  const came = `samples has rows of ${length}`;
+  const or = "or use stage = polyphase.";
+  if (length > MAX_SAMPLES) {
+    refuseOverLimit("samples", came, "maxDftSamples", MAX_SAMPLES, `Send shorter rows, ${or}`);
+  }
   if (length * phases > MAX_POINTS) {
-    over(` in ${phases} phases, and maxDftPoints is ${MAX_POINTS}`, "Use fewer phases");
+    const cause = `${came} in ${phases} phases`;
+    refuseOverLimit("samples", cause, "maxDftPoints", MAX_POINTS, `Use fewer phases, ${or}`);
   }
 }
 

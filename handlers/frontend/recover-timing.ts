@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { derivativeOf, matchedFilter, windowFor } from "../../kernels/timing/bank.ts";
 import { loopGains, TIMING_STATE_BYTES, timingLoop } from "../../kernels/timing/plan.ts";
-import { refuse } from "../errors.ts";
+import { refuse, refuseOverLimit } from "../errors.ts";
 import { defineOperation } from "../operation.ts";
 import { STATE_LIMITS } from "../state.ts";
 import { warnUnused } from "../unused.ts";
@@ -64,16 +64,12 @@ const parameters = {
 
 function checkLength(field: string, taps: number, phases: number, samplesPerSymbol: number): void {
   if (taps > MAX_TAPS) {
-    refuse(
-      field,
-      `${field} makes a filter of ${taps} taps, and maxTaps is ${MAX_TAPS}.`,
-      "over-limit",
-    );
+    refuseOverLimit(field, `${field} makes a filter of ${taps} taps`, "maxTaps", MAX_TAPS);
   }
   const span = Math.ceil(taps / phases / samplesPerSymbol);
   if (span <= MAX_SPAN_SYMBOLS) return;
-  const cause = `${field} makes a filter of ${span} symbols, and maxFilterSymbols is ${MAX_SPAN_SYMBOLS}.`;
-  refuse(field, cause, "over-limit");
+  const cause = `${field} makes a filter of ${span} symbols`;
+  refuseOverLimit(field, cause, "maxFilterSymbols", MAX_SPAN_SYMBOLS);
 }
 
 export const frontendRecoverTiming = defineOperation({

@@ -3,7 +3,7 @@ import { LRUCache } from "lru-cache";
 import { z } from "zod";
 import { type Interpolation, MODES } from "../../kernels/resample/plan.ts";
 import type { Ratio } from "../../kernels/resample/ratio.ts";
-import { refuse } from "../errors.ts";
+import { refuse, refuseBoth } from "../errors.ts";
 import type { Input, Settings } from "../operation.ts";
 import { warnUnused } from "../unused.ts";
 import {
@@ -90,7 +90,7 @@ export function chooseResampler(settings: ResampleSettings): Choice {
   const { up, down, sampleRate, outputRate, stage, mode, phases, tapsPerPhase } =
     settings.parameters;
   if (up || down) {
-    if (outputRate) refuse("outputRate", "Send up and down, or outputRate, but not both.");
+    if (outputRate) refuseBoth("outputRate", up ? "up" : "down");
     return chooseRational(settings);
   }
   if (!outputRate)

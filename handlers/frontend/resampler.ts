@@ -13,7 +13,7 @@ import {
   startOf,
 } from "../../kernels/resample/plan.ts";
 import { type Ratio, ratioOf } from "../../kernels/resample/ratio.ts";
-import { refuse } from "../errors.ts";
+import { refuseOverLimit } from "../errors.ts";
 import { type Held, type Rows, type Stage, stretchOf } from "./stream.ts";
 import { kaiserTaps, TAP_LIMITS, type Taps } from "./taps.ts";
 
@@ -129,8 +129,8 @@ export class Resampler implements Stage {
 
 function checkLimit(amount: number, unit: string, limit: string): void {
   if (amount <= RESAMPLER_LIMITS[limit]) return;
-  const cause = `Resampling samples takes ${amount} ${unit}, and ${limit} is ${RESAMPLER_LIMITS[limit]}.`;
-  refuse("samples", `${cause} Send shorter chunks.`, "over-limit");
+  const cause = `Resampling samples takes ${amount} ${unit}`;
+  refuseOverLimit("samples", cause, limit, RESAMPLER_LIMITS[limit], "Send shorter chunks.");
 }
 
 /** A filter must grow with the fall in rate, or it lets aliases through. */
@@ -163,7 +163,7 @@ export function interpolationOf(rates: Rates, field = "outputRate"): Interpolati
   const { sampleRate, outputRate, phases, mode = "linear" } = rates;
   if (!(Math.max(sampleRate / outputRate, outputRate / sampleRate) <= MAX_RATE_CHANGE)) {
     const cause = `${field} asks for a change of rate from ${sampleRate} to ${outputRate}`;
-    refuse(field, `${cause}, and maxRateChange is ${MAX_RATE_CHANGE}.`, "over-limit");
+    refuseOverLimit(field, cause, "maxRateChange", MAX_RATE_CHANGE);
   }
   const ratio = ratioOf(sampleRate, outputRate);
   return { ...ratio, phases: phases ?? Math.ceil(16 / stretchFor(ratio)), mode };

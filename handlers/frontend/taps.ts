@@ -2,7 +2,7 @@
 import { hash } from "node:crypto";
 import { aligned } from "../../kernels/arrays/ndarray.ts";
 import { kaiser } from "../../kernels/resample/filters.ts";
-import { refuse } from "../errors.ts";
+import { refuseOverLimit } from "../errors.ts";
 import type { Input, InputSpec } from "../operation.ts";
 
 export const MAX_TAPS: number = 2 ** 17;
@@ -28,8 +28,8 @@ export function tapsInput(description: string): InputSpec {
 
 function checkCount(count: number, field: string): void {
   if (count <= MAX_TAPS) return;
-  const cause = `${field} makes a filter of ${count} taps, and maxTaps is ${MAX_TAPS}.`;
-  refuse(field, cause, "over-limit");
+  const cause = `${field} makes a filter of ${count} taps`;
+  refuseOverLimit(field, cause, "maxTaps", MAX_TAPS);
 }
 
 /** Checks and copies the caller's taps, with zeros added up to a multiple of `phases`. */
@@ -42,8 +42,8 @@ export function readTaps(input: Input, phases: number): Taps {
   values.set(new Float32Array(buffer, byteOffset, count));
   const at = values.findIndex((tap) => Math.abs(tap) > MAX_TAP_MAGNITUDE);
   if (at >= 0) {
-    const cause = `taps is ${values[at]} at index ${at}, and maxTapMagnitude is ${MAX_TAP_MAGNITUDE}.`;
-    refuse("taps", cause, "over-limit");
+    const cause = `taps is ${values[at]} at index ${at}`;
+    refuseOverLimit("taps", cause, "maxTapMagnitude", MAX_TAP_MAGNITUDE);
   }
   return { values, count, id: hash("sha256", input.data).slice(0, 32) };
 }

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { formatShape } from "../../kernels/arrays/ndarray.ts";
 import { MOST_BASIS_SIDE, reducePlan } from "../../kernels/lattice/plan.ts";
 import { MOST_ITERATIONS } from "../../kernels/lattice/reduction.ts";
-import { refuse } from "../errors.ts";
+import { refuse, refuseOverLimit } from "../errors.ts";
 import { defineOperation, type Input } from "../operation.ts";
 import { warnUnused } from "../unused.ts";
 import { blockSize, delta, method, unusedBy } from "./parameters.ts";
@@ -17,7 +17,7 @@ function realSides(m: number, n: number, basis: Input): { rows: number; columns:
   const factor = basis.dtype === "complex64" ? 2 : 1;
   if (factor * m > MOST_BASIS_SIDE) {
     const real = factor === 2 ? `, which makes ${2 * m} real rows` : "";
-    refuse("basis", `${came}${real}, and maxBasisSide is ${MOST_BASIS_SIDE}.`, "over-limit");
+    refuseOverLimit("basis", `${came}${real}`, "maxBasisSide", MOST_BASIS_SIDE);
   }
   return { rows: factor * m, columns: factor * n };
 }
@@ -29,8 +29,7 @@ function checkSteps(columns: number, maxIterations = 0): void {
   const most = Math.floor(MOST_STEPS / columns);
   if (maxIterations <= most) return;
   const cause = `maxIterations is ${maxIterations} for ${columns} real columns`;
-  const limit = `maxReductionSteps is ${MOST_STEPS}. Use at most ${most}.`;
-  refuse("maxIterations", `${cause}, and ${limit}`, "over-limit");
+  refuseOverLimit("maxIterations", cause, "maxReductionSteps", MOST_STEPS, `Use at most ${most}.`);
 }
 
 export const latticeReduce = defineOperation({

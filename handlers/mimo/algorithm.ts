@@ -43,7 +43,7 @@ export function requireStreams({ transmit, algorithm }: Situation, most: number)
   if (transmit <= most) return;
   refuse(
     "channel",
-    `channel has ${transmit} streams, and ${algorithm} takes ${most}.`,
+    `channel has ${transmit} streams, and ${algorithm} takes at most ${most}.`,
     "over-limit",
   );
 }

@@ -9,7 +9,7 @@ import {
   type OptionalOutput,
 } from "../../kernels/mimo/plan.ts";
 import { BITS_PER_SYMBOL } from "../../kernels/modem/constellation.ts";
-import { refuse } from "../errors.ts";
+import { refuse, refuseOverLimit } from "../errors.ts";
 import { modulation } from "../modem/parameters.ts";
 import { defineOperation } from "../operation.ts";
 import { warnUnused } from "../unused.ts";
@@ -35,7 +35,7 @@ function checkSizes(situation: Situation): void {
   requireStreams(situation, MOST_TRANSMIT);
   if (situation.receive <= MOST_RECEIVE) return;
   const came = `channel has ${situation.receive} receive antennas`;
-  refuse("channel", `${came}, and maxAntennas is ${MOST_RECEIVE}.`, "over-limit");
+  refuseOverLimit("channel", came, "maxAntennas", MOST_RECEIVE);
 }
 
 export const mimoDetect = defineOperation({

@@ -14,7 +14,7 @@ import {
   symbolBits,
 } from "../../kernels/mimo-exact/plan.ts";
 import { MOST_EXPANDED, MOST_SLOTS, MOST_STAGE_SLOTS } from "../../kernels/mimo-exact/stages.ts";
-import { refuse } from "../errors.ts";
+import { refuse, refuseOverLimit } from "../errors.ts";
 import {
   type Algorithm,
   requireGrid,
@@ -94,8 +94,8 @@ export const EXACT_LIMITS: Record<string, number> = {
 function checkCandidates({ transmit, bitsPerSymbol }: Situation): void {
   if (transmit * bitsPerSymbol <= MOST_CANDIDATE_BITS) return;
   const came = `channel has ${transmit} streams, which make 2^${transmit * bitsPerSymbol} candidates`;
-  const limit = `maxCandidates is 2^${MOST_CANDIDATE_BITS}`;
-  refuse("channel", `${came}, and ${limit}. sphere gives the same answer as ml.`, "over-limit");
+  const fix = "sphere gives the same answer as ml.";
+  refuseOverLimit("channel", came, "maxCandidates", `2^${MOST_CANDIDATE_BITS}`, fix);
 }
 
 /** A group is no larger than the tree. */
@@ -105,7 +105,7 @@ function groupSizeOf({ groupSize, tree }: Options, situation: Situation): number
   if (size * bits <= MOST_CHILD_BITS) return size;
   const came = `groupSize is ${groupSize}, which gives a node 2^${size * bits} children`;
   const fix = `Use at most ${Math.floor(MOST_CHILD_BITS / bits)}.`;
-  refuse("groupSize", `${came}, and maxChildren is ${2 ** MOST_CHILD_BITS}. ${fix}`, "over-limit");
+  refuseOverLimit("groupSize", came, "maxChildren", 2 ** MOST_CHILD_BITS, fix);
 }
 
 type Course = Pick<SphereOptions, "strategy" | "parallel" | "threads" | "radiusSquared">;

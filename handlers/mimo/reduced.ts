@@ -41,7 +41,7 @@ function aided(mmse: boolean): Algorithm<typeof reducedParameters> {
       requireStreams(situation, MOST_REDUCED_STREAMS);
       if (situation.receive > MOST_REDUCED_ANTENNAS) {
         const came = `channel has ${situation.receive} receive antennas`;
-        const most = `${situation.algorithm} takes ${MOST_REDUCED_ANTENNAS}`;
+        const most = `${situation.algorithm} takes at most ${MOST_REDUCED_ANTENNAS}`;
         refuse("channel", `${came}, and ${most}.`, "over-limit");
       }
       if (mmse) requireNoise(situation);

@@ -10,11 +10,11 @@ import {
   stagesOf,
   stagingOf,
 } from "../../kernels/mimo-exact/stages.ts";
-import { refuse } from "../errors.ts";
+import { refuse, refuseOverLimit } from "../errors.ts";
 
 function checkSize(field: string, what: string, size: number, limit: string, most: number): void {
   if (size <= most) return;
-  refuse(field, `${field} gives ${what} ${size} nodes, and ${limit} is ${most}.`, "over-limit");
+  refuseOverLimit(field, `${field} gives ${what} ${size} nodes`, limit, most);
 }
 
 export function checkStaging(problem: Problem, given: Partial<Staging>): void {

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { MODULATIONS } from "../../kernels/modem/constellation.ts";
 import { MOST_SYMBOLS } from "../../kernels/modem/plan.ts";
-import { refuse } from "../errors.ts";
+import { refuseOverLimit } from "../errors.ts";
 
 export const modulation = z
   .enum(MODULATIONS)
@@ -14,9 +14,5 @@ export const MODEM_LIMITS: Record<string, number> = { maxSymbols: MOST_SYMBOLS }
 
 export function checkSymbolCount(field: string, count: number): void {
   if (count <= MOST_SYMBOLS) return;
-  refuse(
-    field,
-    `${field} makes ${count} symbols, and maxSymbols is ${MOST_SYMBOLS}.`,
-    "over-limit",
-  );
+  refuseOverLimit(field, `${field} makes ${count} symbols`, "maxSymbols", MOST_SYMBOLS);
 }

@@ -8,7 +8,7 @@ import {
   OPTIONAL_OUTPUTS,
   PRECISIONS,
 } from "../../kernels/nonbinary/plan.ts";
-import { refuse } from "../errors.ts";
+import { refuse, refuseOverLimit, soleOf } from "../errors.ts";
 import { DECODER_LIMITS, decoderParameters, maxIterations } from "../ldpc/decoder-options.ts";
 import { defineOperation, type Operation } from "../operation.ts";
 import { warnUnused } from "../unused.ts";
@@ -124,11 +124,7 @@ symbol is its coefficient of x^b, and bit 0 comes first. The axes nm and km are 
     const steps = parameters.maxIterations * iterationSteps(code, parameters.algorithm);
     if (steps > MOST_FRAME_STEPS) {
       const cause = `maxIterations is ${parameters.maxIterations}, at which a frame of this code takes ${steps} steps`;
-      refuse(
-        "maxIterations",
-        `${cause}, and maxNonbinaryFrameSteps is ${MOST_FRAME_STEPS}.`,
-        "over-limit",
-      );
+      refuseOverLimit("maxIterations", cause, "maxNonbinaryFrameSteps", MOST_FRAME_STEPS);
     }
     const outputs = OPTIONAL_OUTPUTS.filter((name) => settings.wants(name));
     const positions = settings.wants("infoPositions") ? code.info.slice() : undefined;
@@ -136,9 +132,7 @@ symbol is its coefficient of x^b, and bit 0 comes first. The axes nm and km are 
     return {
       sizes: axesOf(code),
       async run({ inputs, items, batch, submit, warn }) {
-        const [name, other] = CHANNELS.filter((each) => inputs[each]);
-        if (!name) refuse("llr", "llr is missing. Send it, or probabilities, or costs.");
-        if (other) refuse(other, `${other} came with ${name}. Send only one of them.`);
+        const name = soleOf(CHANNELS, inputs);
         if (
           parameters.precision === "int8" &&
           (name !== "llr" || parameters.algorithm !== "min-max")

@@ -1,6 +1,6 @@
 import { elementsOf, formatShape, unravel } from "../../kernels/arrays/ndarray.ts";
 import { encoderPlan } from "../../kernels/nonbinary/plan.ts";
-import { refuse } from "../errors.ts";
+import { refuse, soleOf } from "../errors.ts";
 import { defineOperation, type Input, type Operation } from "../operation.ts";
 import { decodingParameters } from "./decode.ts";
 import { CODE_LIMITS } from "./matrix.ts";
@@ -66,10 +66,9 @@ symbol is its coefficient of x^b, and bit 0 comes first. The axes nm and km are 
     const positions = wants("infoPositions") ? code.info.slice() : undefined;
     return {
       sizes: axesOf(code),
-      async run({ inputs: { symbols, bits }, items, submit }) {
-        if (symbols && bits) refuse("bits", "bits came with symbols. Send only one of them.");
-        const { data } =
-          symbols ?? bits ?? refuse("symbols", "symbols is missing. Send it, or bits.");
+      async run({ inputs, items, submit }) {
+        const { symbols, bits } = inputs;
+        const { data } = inputs[soleOf(["symbols", "bits"], inputs)];
         if (symbols) checkInField(symbols, 1 << code.m);
         const results = await submit({
           plan: bits ? ofBits : ofSymbols,

@@ -2,7 +2,7 @@
 import { type Field, fieldOf } from "../../kernels/gf/field.ts";
 import type { Code } from "../../kernels/nonbinary/plan.ts";
 import { type Matrix, rowCount, transpose } from "../codes/matrix.ts";
-import { refuse } from "../errors.ts";
+import { refuse, refuseOverLimit } from "../errors.ts";
 import { offload } from "../offload.ts";
 import { type Generated, generate } from "./generator.ts";
 import { CODE_LIMITS, type FieldMatrix } from "./matrix.ts";
@@ -97,7 +97,7 @@ function checkSize(name: string, count: number, field: Field): void {
   const limit = CODE_LIMITS.maxNonbinaryMessageValues;
   if (count * field.size <= limit) return;
   const cause = `${name} gives ${count} messages of ${field.size} values`;
-  refuse(name, `${cause}, and maxNonbinaryMessageValues is ${limit}.`, "over-limit");
+  refuseOverLimit(name, cause, "maxNonbinaryMessageValues", limit);
 }
 
 function checkGap(gap: number, rows: number): void {

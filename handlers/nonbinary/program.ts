@@ -2,7 +2,7 @@
 import type { Field } from "../../kernels/gf/field.ts";
 import type { Program } from "../../kernels/nonbinary/plan.ts";
 import { rowCount } from "../codes/matrix.ts";
-import { refuse } from "../errors.ts";
+import { refuse, refuseOverLimit } from "../errors.ts";
 import { CODE_LIMITS, type FieldMatrix } from "./matrix.ts";
 
 export interface Solution {
@@ -32,12 +32,12 @@ class Solver {
   spend(steps: number): void {
     this.#left -= steps;
     if (this.#left >= 0) return;
-    refuse(
+    refuseOverLimit(
       "parityCheck",
-      "The parity symbols take too much work to solve for: maxNonbinaryEliminationSteps is " +
-        `${CODE_LIMITS.maxNonbinaryEliminationSteps}. Long codes need parity columns that are ` +
-        "last in parityCheck and nearly triangular, with a small gap.",
-      "over-limit",
+      "parityCheck leaves parity symbols that take too much work to solve for",
+      "maxNonbinaryEliminationSteps",
+      CODE_LIMITS.maxNonbinaryEliminationSteps,
+      "Long codes need parity columns that are last in parityCheck and nearly triangular, with a small gap.",
     );
   }
 

@@ -2,7 +2,7 @@
 import { z } from "zod";
 import { digest } from "../../kernels/arrays/digest.ts";
 import type { Code } from "../../kernels/nonbinary/plan.ts";
-import { refuse } from "../errors.ts";
+import { refuse, refuseBoth } from "../errors.ts";
 import { checkedField, polynomialParameter } from "../field.ts";
 import type { OutputSpec, Settings } from "../operation.ts";
 import { PreparedCache } from "../prepared-cache.ts";
@@ -108,8 +108,7 @@ export async function selectCode(settings: CodeSettings): Promise<Code> {
   const { parameters } = settings;
   const { form, alistEntries } = parameters;
   const upload = settings.assets.parityCheck;
-  if (upload && parameters.n !== undefined)
-    refuse("n", "n and parityCheck are both given. Send only one of them.");
+  if (upload && parameters.n !== undefined) refuseBoth("n", "parityCheck");
   const source = upload ?? generated(parameters);
   const size =
     parameters.fieldSize ??

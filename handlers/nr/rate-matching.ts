@@ -1,6 +1,6 @@
 /** Which part of the circular buffer a transmission holds (TS 38.212 5.4.2.1). */
 import { MAX_SENT_BITS } from "../../kernels/nr/plan.ts";
-import { refuse } from "../errors.ts";
+import { refuse, refuseOverLimit } from "../errors.ts";
 import { allLayers, BASE_GRAPHS, CORE_LAYERS, PUNCTURED_COLUMNS } from "./base-graphs.ts";
 import { type CodeBlock, filledLength } from "./code-block.ts";
 
@@ -50,7 +50,7 @@ export function neededLayers({ baseGraph }: CodeBlock, columns: readonly number[
 export function checkSentLength(field: string, length: number, unit: number, why: string): void {
   const subject = field === "llr" ? `llr has ${length} values a row` : `${field} is ${length}`;
   if (length > MAX_SENT_BITS) {
-    refuse(field, `${subject}, and the limit is ${MAX_SENT_BITS}.`, "over-limit");
+    refuseOverLimit(field, subject, "maxNrSentBits", MAX_SENT_BITS);
   }
   if (length === 0 || length % unit !== 0) {
     refuse(field, `${subject}, which is not a positive multiple of ${why} = ${unit}.`);

@@ -1,7 +1,7 @@
 /** The sizes of a transport block (TS 38.212 6.2 and 7.2), and the seed that scrambles it. */
 import { CRCS, type CrcSpec } from "../../kernels/crc/polynomials.ts";
 import type { BlockGroups, Segments } from "../../kernels/nr/plan.ts";
-import { refuse } from "../errors.ts";
+import { refuse, refuseBoth } from "../errors.ts";
 import type { BaseGraphNumber } from "./base-graphs.ts";
 import { type CodeBlock, largestBlock, resolveCodeBlock } from "./code-block.ts";
 import type { TransportBlockParameters } from "./parameters.ts";
@@ -79,7 +79,7 @@ function scramblingSeed(settings: TransportBlockSettings): number | undefined {
 export function resolveTransportBlock(settings: TransportBlockSettings): TransportBlock {
   const { size, targetRate, modulationOrder, layers, bufferLength, tbsLbrm } = settings.parameters;
   if (bufferLength !== undefined && tbsLbrm !== undefined) {
-    refuse("tbsLbrm", "tbsLbrm and bufferLength both set the buffer's length. Send one of them.");
+    refuseBoth("tbsLbrm", "bufferLength");
   }
   if (!settings.given("modulationOrder")) {
     settings.warn("modulationOrder is not set, so it is 1, which is right only for pi/2-BPSK.");

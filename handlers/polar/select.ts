@@ -3,7 +3,7 @@ import { z } from "zod";
 import { digest } from "../../kernels/arrays/digest.ts";
 import { CRCS, type CrcName } from "../../kernels/crc/polynomials.ts";
 import { MOST_LENGTH, type PolarCode } from "../../kernels/polar/code.ts";
-import { refuse } from "../errors.ts";
+import { refuse, refuseOverLimit } from "../errors.ts";
 import { PreparedCache } from "../prepared-cache.ts";
 import { warnUnused } from "../unused.ts";
 import { CONSTRUCTIONS, constructAside, type Design } from "./construction.ts";
@@ -105,7 +105,7 @@ function checkLength(n: number, field: "n" | "llr"): void {
     refuse(field, `${came}, but ${rule}.${hint} nr/polar has rate matching for other lengths.`);
   }
   if (n > MOST_LENGTH) {
-    refuse(field, `${came}, and maxPolarLength is ${MOST_LENGTH}.${hint}`, "over-limit");
+    refuseOverLimit(field, came, "maxPolarLength", MOST_LENGTH, hint.trim());
   }
 }
 

@@ -6,7 +6,7 @@ import {
   MOST_CLUSTERS,
   MOST_CONSENSUS_ENTRIES,
 } from "../../kernels/precode/plan.ts";
-import { refuse } from "../errors.ts";
+import { refuse, refuseOverLimit } from "../errors.ts";
 import { type Algorithm, requireNoise, requireWide, type Situation } from "./algorithm.ts";
 import { normalization } from "./parameters.ts";
 
@@ -114,11 +114,7 @@ export const LINEAR: Record<string, Linear> = {
       const entries = sizes.length * situation.users ** 2;
       if (entries > MOST_CONSENSUS_ENTRIES) {
         const cause = `clusters times the square of the users is ${entries}`;
-        refuse(
-          "clusters",
-          `${cause}, and maxConsensusEntries is ${MOST_CONSENSUS_ENTRIES}.`,
-          "over-limit",
-        );
+        refuseOverLimit("clusters", cause, "maxConsensusEntries", MOST_CONSENSUS_ENTRIES);
       }
       const admm = { iterations, penalty, stepSize };
       return linearPrecoder(situation, {

@@ -1,7 +1,7 @@
 /** The fields and checks that precoding shares with its stages. */
 import { z } from "zod";
 import { MOST_RECEIVE, MOST_TRANSMIT } from "../../kernels/mimo/plan.ts";
-import { refuse } from "../errors.ts";
+import { refuse, refuseOverLimit } from "../errors.ts";
 import type { Input, InputSpec, OutputSpec } from "../operation.ts";
 
 export const SIZE_LIMITS = { maxAntennas: MOST_RECEIVE, maxStreams: MOST_TRANSMIT };
@@ -52,11 +52,11 @@ export const noiseVariance: InputSpec = {
 
 export function checkSizes(field: string, { users, antennas = 0 }: Record<string, number>): void {
   if (users > MOST_TRANSMIT) {
-    refuse(field, `${field} has ${users} users, and maxStreams is ${MOST_TRANSMIT}.`, "over-limit");
+    refuseOverLimit(field, `${field} has ${users} users`, "maxStreams", MOST_TRANSMIT);
   }
   if (antennas > MOST_RECEIVE) {
     const came = `${field} has ${antennas} antennas`;
-    refuse(field, `${came}, and maxAntennas is ${MOST_RECEIVE}.`, "over-limit");
+    refuseOverLimit(field, came, "maxAntennas", MOST_RECEIVE);
   }
 }
 

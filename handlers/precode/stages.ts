@@ -1,6 +1,6 @@
 /** The stages of pd-wf as operations, so that no request need carry the whole channel. */
 import { gramPlan, linearPrecoder, MOST_CLUSTERS, spreadWork } from "../../kernels/precode/plan.ts";
-import { refuse } from "../errors.ts";
+import { refuseOverLimit } from "../errors.ts";
 import { runShared } from "../mimo/sharing.ts";
 import { defineOperation } from "../operation.ts";
 import {
@@ -112,11 +112,7 @@ export const precodeWhiten = defineOperation({
       const { users, clusters: grams } = sizes;
       checkSizes("gram", sizes);
       if (grams > MOST_CLUSTERS) {
-        refuse(
-          "gram",
-          `gram has ${grams} clusters, and maxClusters is ${MOST_CLUSTERS}.`,
-          "over-limit",
-        );
+        refuseOverLimit("gram", `gram has ${grams} clusters`, "maxClusters", MOST_CLUSTERS);
       }
       checkOnePerChannel(items, gram, noiseVariance);
       const wanted = (["whitened", "userGain"] as const).filter((name) => wants(name));

@@ -1,6 +1,6 @@
 import { sizesOf } from "../../kernels/scppm/code.ts";
 import { type DecoderPlan, decoderPlan, photonWeight } from "../../kernels/scppm/plan.ts";
-import { refuse } from "../errors.ts";
+import { refuse, soleOf } from "../errors.ts";
 import { defineOperation, type Operation } from "../operation.ts";
 import { warnUnused } from "../unused.ts";
 import { DECODE_EXAMPLE } from "./examples.ts";
@@ -60,14 +60,9 @@ until the CRC holds. Send either \`counts\` with \`signalPhotons\` and \`noisePh
     const plans: Record<string, DecoderPlan> = {};
     return {
       sizes: { k, symbols, slots: code.ppmOrder },
-      async run({ inputs: { counts, logLikelihoods }, items, submit, warn }) {
-        if (counts && logLikelihoods) {
-          refuse("logLikelihoods", "logLikelihoods came with counts. Send only one of them.");
-        }
-        const slots =
-          counts ??
-          logLikelihoods ??
-          refuse("counts", "counts is missing. Send it, or logLikelihoods.");
+      async run({ inputs, items, submit, warn }) {
+        const { counts } = inputs;
+        const slots = inputs[soleOf(["counts", "logLikelihoods"], inputs)];
         if (!counts) warnUnused({ given, warn }, PHOTONS, "decoding from logLikelihoods");
         const weight = counts ? weightOfCounts(parameters) : 1;
         const dtype = slots.dtype === "uint8" ? "uint8" : "float32";

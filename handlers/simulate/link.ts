@@ -4,7 +4,7 @@ import { DRAW_BYTES, drawsOf } from "../../kernels/random/draws.ts";
 import type { Channel } from "../../kernels/simulate/channel.ts";
 import { countPlan, sourcePlan } from "../../kernels/simulate/plan.ts";
 import { commonFields } from "../common-fields.ts";
-import { refuse } from "../errors.ts";
+import { refuse, refuseOverLimit } from "../errors.ts";
 import type { Codec } from "./codecs.ts";
 import type { Curve } from "./noise.ts";
 import { Receiver } from "./receiver.ts";
@@ -57,11 +57,7 @@ function divide({ encoder, decoder, defaults }: Codec, binding: Binding): [Bindi
 function checkFrame(values: number): void {
   if (values <= MOST_FRAME_VALUES) return;
   const cause = `parameters give a frame of ${values} values`;
-  refuse(
-    "parameters",
-    `${cause}, and maxSimulationFrameValues is ${MOST_FRAME_VALUES}.`,
-    "over-limit",
-  );
+  refuseOverLimit("parameters", cause, "maxSimulationFrameValues", MOST_FRAME_VALUES);
 }
 
 export class Link {

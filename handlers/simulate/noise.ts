@@ -10,7 +10,7 @@ import {
   poissonFlipRate,
   poissonLevel,
 } from "../../kernels/simulate/channel.ts";
-import { refuse } from "../errors.ts";
+import { refuse, soleOf } from "../errors.ts";
 
 const MOST_POINTS = 256;
 export const NOISE_LIMITS = {
@@ -57,13 +57,6 @@ export interface Curve {
 
 type Given = z.output<z.ZodObject<typeof noiseParameters>>;
 
-function chooseAxis(given: Given): Axis {
-  const [axis, other] = (Object.keys(AXES) as Axis[]).filter((name) => given[name]);
-  if (!axis) refuse("ebN0Db", "ebN0Db is missing. List it, flipProbability or signalPhotons.");
-  if (other) refuse(other, `${other} and ${axis} are both given. A run has one kind of channel.`);
-  return axis;
-}
-
 function background(given: Given, nested: unknown): number {
   if (given.noisePhotons !== undefined && nested !== undefined) {
     refuse(
@@ -85,7 +78,7 @@ function background(given: Given, nested: unknown): number {
 
 /** A decoder of hard bits sees any channel as flips. `nested` is `parameters.noisePhotons`. */
 export function curveOf(given: Given, nested: unknown, form: Form): Curve {
-  const axis = chooseAxis(given);
+  const axis = soleOf(Object.keys(AXES) as Axis[], given);
   if (form === "slots" && axis === "flipProbability") {
     refuse(axis, `${axis} is for bits, but this code sends PPM. List signalPhotons or ebN0Db.`);
   }

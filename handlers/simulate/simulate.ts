@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { inBackground, type Submit } from "../../kernels/job.ts";
 import { codeAssets } from "../codes/select.ts";
-import { refuse } from "../errors.ts";
+import { refuse, refuseOverLimit } from "../errors.ts";
 import { defineOperation, type Operation } from "../operation.ts";
 import { seedParameter } from "../seed.ts";
 import { warnUnused } from "../unused.ts";
@@ -21,7 +21,7 @@ function checkWork(maxFrames: number, valuesPerFrame: number): void {
   if (maxFrames <= most) return;
   const cause = `maxFrames is ${maxFrames}, and a frame sends ${valuesPerFrame} values over all points`;
   const fix = `Ask for at most ${most}, and go on from there with firstFrame.`;
-  refuse("maxFrames", `${cause}, but maxSimulationValues is ${MOST_VALUES}. ${fix}`, "over-limit");
+  refuseOverLimit("maxFrames", cause, "maxSimulationValues", MOST_VALUES, fix);
 }
 
 export const simulate: Operation = defineOperation({

@@ -13,7 +13,7 @@ import {
   MOST_CANDIDATE_BITS,
   spaceTimeDecoder,
 } from "../../kernels/space-time/plan.ts";
-import { refuse } from "../errors.ts";
+import { refuseOverLimit } from "../errors.ts";
 import { NO_NOISE, runShared, type SharedWork } from "../mimo/sharing.ts";
 import { modulation } from "../modem/parameters.ts";
 import { defineOperation } from "../operation.ts";
@@ -93,10 +93,12 @@ export const spaceTimeDecode = defineOperation({
     const searched = candidateBits(code, algorithm, bitsPerSymbol);
     if (searched > MOST_CANDIDATE_BITS) {
       const cause = `algorithm is exhaustive, which would try 2^${searched} codewords`;
-      refuse(
+      refuseOverLimit(
         "algorithm",
-        `${cause}, and maxSpaceTimeCandidates is 2^${MOST_CANDIDATE_BITS}. Use conditional.`,
-        "over-limit",
+        cause,
+        "maxSpaceTimeCandidates",
+        `2^${MOST_CANDIDATE_BITS}`,
+        "Use conditional.",
       );
     }
     const wanted = (["bits", "symbols", "metric"] as const).filter(wants);
@@ -110,10 +112,11 @@ export const spaceTimeDecode = defineOperation({
       },
       async run({ inputs: { received, channel }, items, sizes: { receive }, submit }) {
         if (receive > MOST_ANTENNAS) {
-          refuse(
+          refuseOverLimit(
             "channel",
-            `channel has ${receive} rows, and maxSpaceTimeAntennas is ${MOST_ANTENNAS}.`,
-            "over-limit",
+            `channel has ${receive} rows`,
+            "maxSpaceTimeAntennas",
+            MOST_ANTENNAS,
           );
         }
         const problem = {

@@ -1,4 +1,4 @@
-import { refuse } from "../../errors.ts";
+import { refuseOverLimit } from "../../errors.ts";
 import { CODE_LIMITS } from "../limits.ts";
 
 /** Steps charged for a word of dense storage, which keeps all of it under 128 MiB. */
@@ -17,12 +17,12 @@ export class Budget {
   spend(steps: number): void {
     this.#left -= steps;
     if (this.#left >= 0) return;
-    refuse(
+    refuseOverLimit(
       this.#field,
-      `${this.#field} leaves parity bits that take too much work to solve for: the limit is ` +
-        `${CODE_LIMITS.eliminationSteps} elimination steps. Long codes need parity columns that ` +
-        "are nearly triangular, last in the matrix or left over by infoPositions.",
-      "over-limit",
+      `${this.#field} leaves parity bits that take too much work to solve for`,
+      "maxEliminationSteps",
+      CODE_LIMITS.eliminationSteps,
+      "Long codes need parity columns that are nearly triangular, last in the matrix or left over by infoPositions.",
     );
   }
 

@@ -1,5 +1,5 @@
 /** The checks that every form of parity-check matrix passes through. */
-import { refuse } from "../../errors.ts";
+import { refuse, refuseOverLimit } from "../../errors.ts";
 import { CODE_LIMITS } from "../limits.ts";
 import type { Matrix } from "../matrix.ts";
 
@@ -13,10 +13,10 @@ export interface Upload {
 }
 
 const LIMITED = {
-  columns: "columns",
-  edges: "ones",
-  rowWeight: "ones in a row",
-  columnWeight: "ones in a column",
+  columns: ["columns", "maxMatrixColumns"],
+  edges: ["ones", "maxMatrixOnes"],
+  rowWeight: ["ones in a row", "maxMatrixRowWeight"],
+  columnWeight: ["ones in a column", "maxMatrixColumnWeight"],
 } as const;
 
 /** `where` names the field and the place in it, such as `parityCheck line 7`. */
@@ -27,8 +27,8 @@ export function checkLimit(
   count: number,
 ): void {
   if (count <= CODE_LIMITS[limit]) return;
-  const excess = `${count} ${LIMITED[limit]}, and the limit is ${CODE_LIMITS[limit]}`;
-  refuse(field, `${where} comes to ${excess}.`, "over-limit");
+  const [noun, name] = LIMITED[limit];
+  refuseOverLimit(field, `${where} comes to ${count} ${noun}`, name, CODE_LIMITS[limit]);
 }
 
 export class MatrixBuilder {

@@ -1,5 +1,5 @@
 /** Reads a text file of whole numbers a line at a time, past blank lines and comments. */
-import { type InputFault, refuse } from "../../errors.ts";
+import { refuse, refuseOverLimit } from "../../errors.ts";
 import { quote } from "../../wording.ts";
 import { CODE_LIMITS } from "../limits.ts";
 
@@ -105,7 +105,8 @@ export class Lines {
       }
       while (!this.#byDigit && at < text.length && KINDS[text.charCodeAt(at)] === Kind.Token) at++;
       if (values.push(this.#parse(start, at)) > CODE_LIMITS.columns) {
-        this.#fail(`has over ${CODE_LIMITS.columns} numbers, the limit`, "over-limit");
+        const cause = `${this.#where()} has too many numbers`;
+        refuseOverLimit(this.field, cause, "maxMatrixColumns", CODE_LIMITS.columns);
       }
     }
     while (at < text.length && KINDS[text.charCodeAt(at)] !== Kind.Newline) at++;
@@ -121,8 +122,8 @@ export class Lines {
     return error ? this.#fail(`has the spreadsheet error ${error[0]}`) : true;
   }
 
-  #fail(complaint: string, fault?: InputFault): never {
-    return refuse(this.field, `${this.#where()} ${complaint}.`, fault);
+  #fail(complaint: string): never {
+    return refuse(this.field, `${this.#where()} ${complaint}.`);
   }
 
   #parse(start: number, end: number): number {

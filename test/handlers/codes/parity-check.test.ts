@@ -198,7 +198,7 @@ describe("a broken matrix is refused with its place and cause", () => {
     ["2000000000000 columns", { z: 1e12, base: [[0, 1]] }],
     ["4097 ones in a row", { n: 5000, rows: [range(4097)] }],
     ["1025 ones in a column", { n: 2000, rows: range(1025, 1).map((column) => [0, column]) }],
-    ["ones, and the limit is 2097152", { z: 1024, base: range(3).map(() => range(1024)) }],
+    ["ones, and maxMatrixOnes is 2097152", { z: 1024, base: range(3).map(() => range(1024)) }],
   ])("%s is over the limit", (message, value) => {
     const refusal = { fault: "over-limit", message: expect.stringContaining(message) };
     expect(() => uploadJson(value)).toThrow(expect.objectContaining(refusal));

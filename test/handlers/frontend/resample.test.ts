@@ -88,7 +88,7 @@ describe("streams", () => {
 test.each([
   [{}, 400, "outputRate", /missing/],
   [{ outputRate: 2 }, 400, "sampleRate", /missing/],
-  [{ ...HALVES, up: 2 }, 400, "outputRate", /not both/],
+  [{ ...HALVES, up: 2 }, 400, "outputRate", /both given/],
   [{ up: 0 }, 400, "up", /at least 1/],
   [{ ...HALVES, mode: "derivative" }, 400, "mode", /needs a filter/],
   [{ up: 2, samples: [1, "NaN"] }, 400, "samples", /NaN.*index 1|index 1.*NaN/],

@@ -91,7 +91,7 @@ test.each([
   [400, 'The nearest is "wifi-648-324"', { code: "wifi-648-342" }],
   [400, "324", { code: "wifi-648-324" }],
   [400, 'parityCheck line 2 has "x"', { parityCheck: "7 3\nx" }],
-  [413, "the limit is 1048576", { parityCheck: { ...HAMMING, n: 2 ** 21 } }],
+  [413, "maxMatrixColumns is 1048576", { parityCheck: { ...HAMMING, n: 2 ** 21 } }],
 ])("answers %i with %s", async (status, message, request) => {
   const { body } = await server.json(PATH, { ...request, bits: [1, 0, 1, 1] }).expect(status);
   expect(body.errors[0].message).toContain(message);
