@@ -31,6 +31,12 @@ function splitList(text: string): unknown[] {
 
 const LONGEST_CHOICE = 64;
 
+/** A fraction counts too, so that `1/2` and `0.5` are one rate to every code. */
+function numberIn(text: string): number | undefined {
+  const fraction = /^(\d{1,15})\/(\d{1,15})$/.exec(text);
+  return fraction ? Number(fraction[1]) / Number(fraction[2]) : parseNumber(text);
+}
+
 /** One spelling for `16-QAM`, `qam16` and `16qam`, or for `Min_Sum` and `min-sum`. */
 function spelling(name: string): string {
   return name
@@ -41,11 +47,13 @@ function spelling(name: string): string {
 
 function choose(text: string, choices: readonly unknown[]): unknown {
   if (text.length > LONGEST_CHOICE) return undefined;
+  const number = numberIn(text);
+  const isEqual = (choice: unknown): boolean =>
+    number !== undefined &&
+    (choice === number || (`${choice}`.includes("/") && numberIn(`${choice}`) === number));
   return (
     choices.find((choice) => String(choice).toLowerCase() === text) ??
-    choices.find(
-      (choice) => choice === parseNumber(text) || spelling(String(choice)) === spelling(text),
-    )
+    choices.find((choice) => isEqual(choice) || spelling(String(choice)) === spelling(text))
   );
 }
 
@@ -77,7 +85,7 @@ export function coerce(value: unknown, schema: JsonSchema): unknown {
   if (choices) return choose(text, choices) ?? scalar;
   if (schema.type === "boolean") return FLAGS.get(text) ?? scalar;
   if (schema.type === "number" || schema.type === "integer") {
-    const number = parseNumber(text);
+    const number = numberIn(text);
     return Number.isFinite(number) ? number : scalar;
   }
   return scalar;

@@ -7,6 +7,7 @@ import {
   STAGES,
   usesBands,
 } from "../../kernels/cdma/plan.ts";
+import { noiseVarianceInput, okOutput } from "../decoder-fields.ts";
 import { refuse } from "../errors.ts";
 import { NO_NOISE } from "../mimo/sharing.ts";
 import { defineOperation, type Input } from "../operation.ts";
@@ -55,13 +56,7 @@ export const cdmaDetect = defineOperation({
       sharedAlong: ["..."],
       description: "The delay of each path, in whole samples.",
     },
-    noiseVariance: {
-      kind: "variance",
-      shape: ["..."],
-      sharedAlong: ["..."],
-      optional: true,
-      description: "The variance of the complex noise in a sample. All but rake and pic need it.",
-    },
+    noiseVariance: noiseVarianceInput("in a sample. All but rake and pic need it."),
     frequencyOffsets: {
       kind: "real",
       shape: ["...", "users"],
@@ -76,7 +71,7 @@ export const cdmaDetect = defineOperation({
       shape: ["...", "users", "bits"],
       description: `Each user's decided bits. ${PADDING}`,
     },
-    ok: { dtype: "bool", shape: ["..."], description: "Whether every user had energy." },
+    ok: okOutput("every user had energy."),
     estimate: {
       dtype: "complex64",
       shape: ["...", "users", "symbols"],
@@ -92,7 +87,7 @@ export const cdmaDetect = defineOperation({
   },
   example: {
     request: {
-      modulation: "bpsk",
+      modulation: ["bpsk"],
       upsampling: 1,
       rollOff: 0,
       symbolCount: 2,

@@ -1,5 +1,6 @@
 import { stagesIn, tailOf, valuesIn } from "../../kernels/convolutional/code.ts";
 import { SOURCES, type Source } from "../../kernels/convolutional/plan.ts";
+import { llrInput, okOutput } from "../decoder-fields.ts";
 import { refuse, refuseBoth } from "../errors.ts";
 import { defineOperation, type Input } from "../operation.ts";
 import { STATE_LIMITS } from "../state.ts";
@@ -49,9 +50,7 @@ export const convolutionalDecode = defineOperation({
   limits: { ...CODE_LIMITS, ...DECODER_LIMITS, ...STATE_LIMITS },
   inputs: {
     llr: {
-      kind: "llr",
-      shape: ["...", "n"],
-      description: "ln P(0)/P(1) of each code bit as sent, so without the punctured ones.",
+      ...llrInput("n", "each code bit as sent, so without the punctured ones"),
       optional: true,
     },
     received: {
@@ -68,11 +67,7 @@ export const convolutionalDecode = defineOperation({
       shape: ["...", "k"],
       description: "One for each stage, less a zero tail.",
     },
-    ok: {
-      dtype: "bool",
-      shape: ["..."],
-      description: "False if a tile had only LLRs of zero. The code cannot detect wrong bits.",
-    },
+    ok: okOutput("every tile had an LLR other than 0. The code cannot detect wrong bits."),
     state: { dtype: "state", shape: [], description: "For the next chunk.", optional: true },
   },
   example: {

@@ -1,7 +1,9 @@
 /** The Viterbi decoder's own parameters, with their defaults and bounds. */
+
 import { z } from "zod";
 import { type Code, memoryOf, valuesIn } from "../../kernels/convolutional/code.ts";
 import { ALGORITHMS, type DecoderOptions } from "../../kernels/convolutional/plan.ts";
+import { decodingFields } from "../decoder-fields.ts";
 import { refuse, refuseOverLimit } from "../errors.ts";
 import type { Settings } from "../operation.ts";
 import { warnUnused } from "../unused.ts";
@@ -48,11 +50,7 @@ export const decoderParameters = {
     ),
 };
 
-export const DECODER_FIELDS: readonly string[] = [
-  ...Object.keys(decoderParameters),
-  "positiveLlr",
-  "offsetBinary",
-];
+export const DECODER_FIELDS: readonly string[] = decodingFields(decoderParameters);
 
 /** Survivors take longer to merge as the redundancy falls. */
 function usualOverlap(code: Code): number {

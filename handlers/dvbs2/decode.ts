@@ -1,6 +1,7 @@
 import { bchDecodePlan, messageBits } from "../../kernels/bch/plan.ts";
 import { decodePlan } from "../../kernels/ldpc/plan.ts";
 import { findDvbCode } from "../codes/dvbs2.ts";
+import { iterationsOutput, llrInput, okOutput } from "../decoder-fields.ts";
 import {
   DECODER_LIMITS,
   decoderOptions,
@@ -19,24 +20,12 @@ LDPC decoding, BCH decoding, then baseband descrambling.`,
   parameters: { code: codeParameter, ...decoderParameters, maxIterations: maxIterations(50) },
   limits: DECODER_LIMITS,
   inputs: {
-    llr: {
-      kind: "llr",
-      shape: ["...", "n"],
-      description: "ln P(0)/P(1) of each code bit, in code order: after the bit deinterleaver.",
-    },
+    llr: llrInput("n", "each code bit, in code order: after the bit deinterleaver"),
   },
   outputs: {
     bits: { dtype: "bits", shape: ["...", "kBch"], description: "The BBFRAME, header first." },
-    ok: {
-      dtype: "bool",
-      shape: ["..."],
-      description: "The BCH code holds, after its corrections.",
-    },
-    iterations: {
-      dtype: "int32",
-      shape: ["..."],
-      description: "The LDPC iterations that were run.",
-    },
+    ok: okOutput("the BCH code holds, after its corrections."),
+    iterations: { ...iterationsOutput, description: "The LDPC iterations that were run." },
     corrected: {
       dtype: "int32",
       shape: ["..."],

@@ -5,6 +5,7 @@ import { refuse, refuseOverLimit } from "../errors.ts";
 import { defineOperation } from "../operation.ts";
 import { STATE_LIMITS } from "../state.ts";
 import { byKind, counts, last, runLoop, warnOfHeldSymbols } from "./loop.ts";
+import { loopBandwidth, rate, rollOff } from "./parameters.ts";
 import { type Layout, openStream, rowsOf, sealStream } from "./stream.ts";
 
 const MAX_SAMPLES_PER_SYMBOL = 32_768;
@@ -18,8 +19,6 @@ const NOISE_SNR_DB = -3;
 const EXAMPLE_SAMPLES = Array.from({ length: 128 }, (_, n) =>
   0x1acffc1d << (n >> 1) < 0 ? -1 : 1,
 );
-
-const rate = z.number().min(1e-9).max(1e15);
 
 const parameters = {
   sampleRate: rate.optional().describe("In hertz. A WAV or SigMF file has its own."),
@@ -38,13 +37,8 @@ const parameters = {
       "How far from carrierFrequency to search, in hertz. By default 1000, but from a quarter of symbolRate to 4 times it.",
     ),
   modulation: z.enum(["bpsk", "qpsk"]).default("bpsk").describe("Labelled as in modem/modulate."),
-  rollOff: z.number().min(0.05).max(1).default(0.35).describe("Of the root raised cosine."),
-  loopBandwidth: z
-    .number()
-    .min(0)
-    .max(0.1)
-    .default(0.002)
-    .describe("The timing loop's noise bandwidth once it has settled, over the symbol rate."),
+  rollOff: rollOff(0.35),
+  loopBandwidth: loopBandwidth(0.002),
   last,
 };
 

@@ -6,6 +6,7 @@ import { defineOperation } from "../operation.ts";
 import { STATE_LIMITS } from "../state.ts";
 import { warnUnused } from "../unused.ts";
 import { byKind, counts, last, runLoop, warnOfHeldSymbols } from "./loop.ts";
+import { loopBandwidth, rollOff } from "./parameters.ts";
 import { MAX_PHASES, RESAMPLER_LIMITS, rationalResampler } from "./resampler.ts";
 import { type Layout, openStream, rowsOf, sealStream } from "./stream.ts";
 import { MAX_TAPS, readTaps, type Taps, tapsInput } from "./taps.ts";
@@ -19,13 +20,8 @@ const gain = z.number().min(0).max(1e6).optional();
 
 const parameters = {
   samplesPerSymbol: z.number().min(1.25).max(4096).default(2).describe("Whole or fractional."),
-  rollOff: z.number().min(0.05).max(1).default(0.5).describe("Of the root raised cosine."),
-  loopBandwidth: z
-    .number()
-    .min(0)
-    .max(0.1)
-    .default(0.005)
-    .describe("The timing loop's noise bandwidth, over the symbol rate."),
+  rollOff: rollOff(0.5),
+  loopBandwidth: loopBandwidth(0.005),
   damping: z.number().min(0.1).max(10).default(Math.SQRT1_2).describe("The loop's damping factor."),
   proportionalGain: gain.describe("K1, in place of the one that loopBandwidth and damping give."),
   integralGain: gain.describe("K2, in place of the one that loopBandwidth and damping give."),

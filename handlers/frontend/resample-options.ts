@@ -1,4 +1,5 @@
 /** From the parameters of `frontend/resample` to the resampler that they mean. */
+
 import { LRUCache } from "lru-cache";
 import { z } from "zod";
 import { type Interpolation, MODES } from "../../kernels/resample/plan.ts";
@@ -6,6 +7,7 @@ import type { Ratio } from "../../kernels/resample/ratio.ts";
 import { refuse, refuseBoth } from "../errors.ts";
 import type { Input, Settings } from "../operation.ts";
 import { warnUnused } from "../unused.ts";
+import { rate } from "./parameters.ts";
 import {
   arbitraryResampler,
   interpolationOf,
@@ -16,15 +18,18 @@ import {
 import { MAX_TAPS, readTaps, type Taps } from "./taps.ts";
 
 const factor = z.int().min(1).max(MAX_PHASES).optional();
-const rate = z.number().min(1e-9).max(1e15).optional();
 
 export const resampleParameters = {
   up: factor.describe("Rational resampling: interpolate by this. By default 1."),
   down: factor.describe("Rational resampling: then keep one sample in this many. By default 1."),
-  sampleRate: rate.describe("The rate of `samples`, in any unit. A WAV or SigMF file has its own."),
-  outputRate: rate.describe(
-    "In place of `up` and `down`: the rate wanted, in the same unit. Neither rate need be whole.",
-  ),
+  sampleRate: rate
+    .optional()
+    .describe("The rate of `samples`, in any unit. A WAV or SigMF file has its own."),
+  outputRate: rate
+    .optional()
+    .describe(
+      "In place of `up` and `down`: the rate wanted, in the same unit. Neither rate need be whole.",
+    ),
   stage: z
     .enum(["polyphase", "dft", "none"])
     .default("polyphase")

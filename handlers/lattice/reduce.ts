@@ -2,6 +2,7 @@ import { z } from "zod";
 import { formatShape } from "../../kernels/arrays/ndarray.ts";
 import { MOST_BASIS_SIDE, reducePlan } from "../../kernels/lattice/plan.ts";
 import { MOST_ITERATIONS } from "../../kernels/lattice/reduction.ts";
+import { okOutput } from "../decoder-fields.ts";
 import { refuse, refuseOverLimit } from "../errors.ts";
 import { defineOperation, type Input } from "../operation.ts";
 import { warnUnused } from "../unused.ts";
@@ -75,7 +76,7 @@ export const latticeReduce = defineOperation({
       shape: ["...", "columns", "columns"],
       description: "The unimodular matrix that takes the basis to `reduced`, from the right.",
     },
-    ok: { dtype: "bool", shape: ["..."], description: "Whether the result passed verification." },
+    ok: okOutput("the result passed verification."),
     swaps: {
       dtype: "int32",
       shape: ["..."],

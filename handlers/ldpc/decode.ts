@@ -2,13 +2,13 @@ import { type DecodePlan, decodePlan } from "../../kernels/ldpc/plan.ts";
 import { MATRIX_LIMITS } from "../codes/limits.ts";
 import { toPositions } from "../codes/positions.ts";
 import { codeAssets, codeParameters, selectCode } from "../codes/select.ts";
+import { llrInput } from "../decoder-fields.ts";
 import { defineOperation } from "../operation.ts";
 import {
   DECODER_LIMITS,
   DVB_S2_ITERATIONS,
   decoderOptions,
   decoderParameters,
-  iterationLimit,
 } from "./decoder-options.ts";
 import { decisionOutputs, positionsOutput } from "./outputs.ts";
 import { includePunctured, unpunctured } from "./punctured.ts";
@@ -25,7 +25,8 @@ export const ldpcDecode = defineOperation({
   parameters: {
     ...codeParameters,
     ...decoderParameters,
-    maxIterations: iterationLimit
+    maxIterations: decoderParameters.maxIterations
+      .unwrap()
       .optional()
       .describe("The most iterations that a frame gets: by default 20, and 50 for DVB-S2."),
     includePunctured: includePunctured("llr"),
@@ -33,11 +34,7 @@ export const ldpcDecode = defineOperation({
   assets: codeAssets,
   limits: { ...MATRIX_LIMITS, ...DECODER_LIMITS },
   inputs: {
-    llr: {
-      kind: "llr",
-      shape: ["...", "n"],
-      description: "ln P(0)/P(1) of each code bit, so a positive value favours 0.",
-    },
+    llr: llrInput("n", "each code bit"),
   },
   outputs: {
     ...decisionOutputs,

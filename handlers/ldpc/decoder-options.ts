@@ -1,4 +1,5 @@
 /** The options that every soft-decision LDPC operation takes. */
+
 import { z } from "zod";
 import {
   ALGORITHMS,
@@ -7,11 +8,17 @@ import {
   PRECISIONS,
   SCHEDULES,
 } from "../../kernels/ldpc/options.ts";
+import {
+  alphaParameter,
+  decodingFields,
+  earlyStopParameter,
+  iterationsParameter,
+  scaleParameter,
+} from "../decoder-fields.ts";
 import { refuse } from "../errors.ts";
 
 export const DVB_S2_ITERATIONS = 50;
 export const DECODER_LIMITS = { maxLdpcIterations: 1000 } as const;
-export const iterationLimit = z.int().min(1).max(DECODER_LIMITS.maxLdpcIterations);
 
 /** An operation with another default for `maxIterations` replaces that one entry. */
 export const decoderParameters = {
@@ -28,16 +35,8 @@ export const decoderParameters = {
     .default(DEFAULT_OPTIONS.precision)
     .describe("The decoder's word, whatever the dtype of llr."),
   maxIterations: maxIterations(DEFAULT_OPTIONS.maxIterations),
-  earlyStop: z
-    .boolean()
-    .default(DEFAULT_OPTIONS.earlyStop)
-    .describe("Stop a frame as soon as its parity checks hold."),
-  alpha: z
-    .number()
-    .gt(0)
-    .max(1)
-    .default(DEFAULT_OPTIONS.alpha)
-    .describe("The factor of normalized-min-sum. Integer precisions round it to sixteenths."),
+  earlyStop: earlyStopParameter("its parity checks hold"),
+  alpha: alphaParameter(DEFAULT_OPTIONS.alpha),
   beta: z
     .number()
     .min(0)
@@ -46,27 +45,17 @@ export const decoderParameters = {
     .describe(
       "The offset of offset-min-sum, in LLR units. By default it follows each frame's own scale.",
     ),
-  scale: z
-    .number()
-    .min(1e-30)
-    .max(1e30)
-    .optional()
-    .describe(
-      "Integer steps per LLR unit: 1 keeps LLRs that are already quantised. By default each frame is scaled by its own typical magnitude.",
-    ),
+  scale: scaleParameter,
 };
 
-/** What an encoder ignores, so that one set of parameters serves both directions. */
-export const DECODER_FIELDS: readonly string[] = [
-  ...Object.keys(decoderParameters),
-  "positiveLlr",
-  "offsetBinary",
-];
+export const DECODER_FIELDS: readonly string[] = decodingFields(decoderParameters);
 
 export function maxIterations(byDefault: number): z.ZodDefault<z.ZodInt> {
-  return iterationLimit
-    .default(byDefault)
-    .describe("The most iterations that a frame gets. One iteration updates every edge once.");
+  return iterationsParameter(
+    byDefault,
+    DECODER_LIMITS.maxLdpcIterations,
+    "One iteration updates every edge once.",
+  );
 }
 
 interface DecoderSettings {

@@ -4,8 +4,9 @@ import { encodeFrames } from "../codes/encoder.ts";
 import { MATRIX_LIMITS } from "../codes/limits.ts";
 import { toPositions } from "../codes/positions.ts";
 import { codeAssets, codeParameters, selectCode } from "../codes/select.ts";
+import { decodingFields } from "../decoder-fields.ts";
 import { defineOperation } from "../operation.ts";
-import { DECODER_FIELDS } from "./decoder-options.ts";
+import { decoderParameters } from "./decoder-options.ts";
 import { hardParameters } from "./hard-options.ts";
 import { positionsOutput } from "./outputs.ts";
 
@@ -25,7 +26,7 @@ export const ldpcEncode = defineOperation({
       .describe("Gives all of the matrix's columns, those that are never transmitted too."),
   },
   assets: codeAssets,
-  ignores: [...new Set([...DECODER_FIELDS, ...Object.keys(hardParameters)])],
+  ignores: decodingFields({ ...decoderParameters, ...hardParameters }),
   limits: MATRIX_LIMITS,
   inputs: {
     bits: { kind: "bits", shape: ["...", "k"], description: "The information bits." },

@@ -1,6 +1,6 @@
 /** The options of the hard-decision decoder. */
 import { z } from "zod";
-import { seedParameter } from "../seed.ts";
+import { firstFrameParameter, seedParameter } from "../seed.ts";
 import { DECODER_LIMITS, maxIterations } from "./decoder-options.ts";
 
 export const HARD_ALGORITHMS = ["pgab", "gallager-b"] as const;
@@ -24,12 +24,5 @@ export const hardParameters = {
     .default(15)
     .describe("For pgab: how many iterations run undisturbed. The first always does."),
   seed: seedParameter.describe("For pgab: picks the disturbances, with each frame's index."),
-  firstFrame: z
-    .int()
-    .min(0)
-    .max(2 ** 52)
-    .default(0)
-    .describe(
-      "The index of the first frame, so that a batch sent in pieces decodes as it does whole.",
-    ),
+  firstFrame: firstFrameParameter,
 };

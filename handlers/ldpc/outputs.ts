@@ -1,10 +1,11 @@
 /** The outputs that the operations on binary LDPC codes share. */
+import { iterationsOutput, okOutput } from "../decoder-fields.ts";
 import type { OutputSpec } from "../operation.ts";
 
 export const decisionOutputs = {
   bits: { dtype: "bits", shape: ["...", "k"], description: "The information bits." },
-  ok: { dtype: "bool", shape: ["..."], description: "Whether every parity check holds." },
-  iterations: { dtype: "int32", shape: ["..."], description: "The iterations that it took." },
+  ok: okOutput("every parity check holds."),
+  iterations: iterationsOutput,
 } satisfies Record<string, OutputSpec>;
 
 export const positionsOutput: OutputSpec = {

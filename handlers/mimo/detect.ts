@@ -9,6 +9,7 @@ import {
   type OptionalOutput,
 } from "../../kernels/mimo/plan.ts";
 import { BITS_PER_SYMBOL } from "../../kernels/modem/constellation.ts";
+import { noiseVarianceInput, okOutput } from "../decoder-fields.ts";
 import { refuse, refuseOverLimit } from "../errors.ts";
 import { modulation } from "../modem/parameters.ts";
 import { defineOperation } from "../operation.ts";
@@ -70,15 +71,9 @@ export const mimoDetect = defineOperation({
       sharedAlong: ["..."],
       description: "The matrices H, with a column for each stream.",
     },
-    noiseVariance: {
-      kind: "variance",
-      shape: ["..."],
-      sharedAlong: ["..."],
-      optional: true,
-      description:
-        "The variance of the complex noise at each antenna: one value, one per channel or one " +
-        "per vector. MMSE and llr need it.",
-    },
+    noiseVariance: noiseVarianceInput(
+      "at each antenna: one value, one per channel or one " + "per vector. MMSE and llr need it.",
+    ),
   },
   outputs: {
     bits: {
@@ -86,11 +81,7 @@ export const mimoDetect = defineOperation({
       shape: ["...", "n"],
       description: "The decided bits, stream by stream.",
     },
-    ok: {
-      dtype: "bool",
-      shape: ["..."],
-      description: "Whether the channel was not singular and the search finished.",
-    },
+    ok: okOutput("the channel was not singular and the search finished."),
     symbols: {
       dtype: "complex64",
       shape: ["...", "transmit"],

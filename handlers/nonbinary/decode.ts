@@ -8,8 +8,9 @@ import {
   OPTIONAL_OUTPUTS,
   PRECISIONS,
 } from "../../kernels/nonbinary/plan.ts";
+import { earlyStopParameter, iterationsOutput, llrInput, okOutput } from "../decoder-fields.ts";
 import { refuse, refuseOverLimit, soleOf } from "../errors.ts";
-import { DECODER_LIMITS, decoderParameters, maxIterations } from "../ldpc/decoder-options.ts";
+import { DECODER_LIMITS, maxIterations } from "../ldpc/decoder-options.ts";
 import { defineOperation, type Operation } from "../operation.ts";
 import { warnUnused } from "../unused.ts";
 import { CODE_LIMITS } from "./matrix.ts";
@@ -36,7 +37,7 @@ export const decodingParameters = {
     .default("int8")
     .describe("The word of min-max on llr. All else runs in float32."),
   maxIterations: maxIterations(20),
-  earlyStop: decoderParameters.earlyStop,
+  earlyStop: earlyStopParameter("its parity checks hold"),
 };
 
 function checkPossible(impossible: Uint8Array, batch: readonly number[]): void {
@@ -58,12 +59,7 @@ symbol is its coefficient of x^b, and bit 0 comes first. The axes nm and km are 
   assets: codeAssets,
   limits: { ...CODE_LIMITS, ...DECODER_LIMITS, maxNonbinaryFrameSteps: MOST_FRAME_STEPS },
   inputs: {
-    llr: {
-      kind: "llr",
-      shape: ["...", "nm"],
-      optional: true,
-      description: "ln P(0)/P(1) of each bit of each symbol.",
-    },
+    llr: { ...llrInput("nm", "each bit of each symbol"), optional: true },
     probabilities: {
       kind: "probability",
       shape: ["...", "n", "q"],
@@ -81,12 +77,8 @@ symbol is its coefficient of x^b, and bit 0 comes first. The axes nm and km are 
   },
   outputs: {
     symbols: { dtype: "int32", shape: ["...", "k"], description: "The information symbols." },
-    ok: {
-      dtype: "bool",
-      shape: ["..."],
-      description: "Every parity check holds, and no symbol in one is wholly unknown.",
-    },
-    iterations: { dtype: "int32", shape: ["..."], description: "The iterations that it took." },
+    ok: okOutput("every parity check holds, and no symbol in one is wholly unknown."),
+    iterations: iterationsOutput,
     codeword: {
       dtype: "int32",
       shape: ["...", "n"],

@@ -1,5 +1,6 @@
 import { elementsOf, formatShape, unravel } from "../../kernels/arrays/ndarray.ts";
 import { encoderPlan } from "../../kernels/nonbinary/plan.ts";
+import { decodingFields } from "../decoder-fields.ts";
 import { refuse, soleOf } from "../errors.ts";
 import { defineOperation, type Input, type Operation } from "../operation.ts";
 import { decodingParameters } from "./decode.ts";
@@ -29,7 +30,7 @@ are the earliest that can be. H is your \`parityCheck\`, of any rank, or is gene
 symbol is its coefficient of x^b, and bit 0 comes first. The axes nm and km are n and k times m.`,
   parameters: codeParameters,
   assets: codeAssets,
-  ignores: [...Object.keys(decodingParameters), "positiveLlr", "offsetBinary"],
+  ignores: decodingFields(decodingParameters),
   limits: CODE_LIMITS,
   inputs: {
     symbols: {

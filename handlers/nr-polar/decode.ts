@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { nrPolarDecoderPlan } from "../../kernels/nr-polar/plan.ts";
 import { MOST_LIST_SIZE } from "../../kernels/polar-list/plan.ts";
+import { llrInput, okOutput } from "../decoder-fields.ts";
 import { defineOperation, type Operation } from "../operation.ts";
 import { warnUnused } from "../unused.ts";
 import { chainOf } from "./chain.ts";
@@ -23,15 +24,11 @@ are known zeros. Noise passes the CRC with a probability of about \`listSize\` /
   ignores: ["algorithm"],
   limits: NR_POLAR_LIMITS,
   inputs: {
-    llr: {
-      kind: "llr",
-      shape: ["...", "e"],
-      description: "ln P(0)/P(1) of each bit, in the order sent and after descrambling.",
-    },
+    llr: llrInput("e", "each bit, in the order sent and after descrambling"),
   },
   outputs: {
     bits: { dtype: "bits", shape: ["...", "k"], description: "The payload, without its CRC." },
-    ok: { dtype: "bool", shape: ["..."], description: "The CRC of every segment holds." },
+    ok: okOutput("the CRC of every segment holds."),
   },
   example: {
     request: {

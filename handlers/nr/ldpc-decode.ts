@@ -1,3 +1,4 @@
+import { iterationsOutput, llrInput, okOutput } from "../decoder-fields.ts";
 import { DECODER_LIMITS, decoderOptions, decoderParameters } from "../ldpc/decoder-options.ts";
 import { defineOperation, type Operation } from "../operation.ts";
 import { STATE_LIMITS } from "../state.ts";
@@ -23,21 +24,13 @@ Repeated bits are added up, and filler bits are known zeros.`,
   },
   limits: { ...SENT_LIMITS, ...DECODER_LIMITS, ...STATE_LIMITS },
   inputs: {
-    llr: {
-      kind: "llr",
-      shape: ["...", "e"],
-      description: "ln P(0)/P(1) of each bit, in the order sent and after descrambling.",
-    },
+    llr: llrInput("e", "each bit, in the order sent and after descrambling"),
   },
   state: HARQ_STATE,
   outputs: {
     bits: { dtype: "bits", shape: ["...", "k"], description: "The block, with its CRC." },
-    ok: {
-      dtype: "bool",
-      shape: ["..."],
-      description: "The CRC holds, or without `crc` the parity checks do.",
-    },
-    iterations: { dtype: "int32", shape: ["..."], description: "The iterations that were run." },
+    ok: okOutput("the CRC holds, or without `crc` the parity checks do."),
+    iterations: iterationsOutput,
     state: {
       dtype: "state",
       shape: [],

@@ -1,5 +1,6 @@
 import { LRUCache } from "lru-cache";
 import { joinPlan, type SplitPlan, splitPlan } from "../../kernels/nr/plan.ts";
+import { llrInput, okOutput } from "../decoder-fields.ts";
 import { DECODER_LIMITS, decoderOptions, decoderParameters } from "../ldpc/decoder-options.ts";
 import { defineOperation, type Operation } from "../operation.ts";
 import { STATE_LIMITS } from "../state.ts";
@@ -28,20 +29,12 @@ information. It descrambles if \`rnti\` and \`scramblingId\` are given, decodes 
   },
   limits: { ...TRANSPORT_BLOCK_LIMITS, ...DECODER_LIMITS, ...STATE_LIMITS },
   inputs: {
-    llr: {
-      kind: "llr",
-      shape: ["...", "g"],
-      description: "ln P(0)/P(1) of each bit of the codeword, after layer demapping.",
-    },
+    llr: llrInput("g", "each bit of the codeword, after layer demapping"),
   },
   state: HARQ_STATE,
   outputs: {
     bits: { dtype: "bits", shape: ["...", "size"], description: "The transport block, no CRC." },
-    ok: {
-      dtype: "bool",
-      shape: ["..."],
-      description: "The transport block's CRC holds, and so does every code block's.",
-    },
+    ok: okOutput("the transport block's CRC holds, and so does every code block's."),
     blockOk: {
       dtype: "bool",
       shape: ["...", "codeBlocks"],

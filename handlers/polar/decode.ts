@@ -1,5 +1,6 @@
 import type { Plan } from "../../kernels/job.ts";
 import type { PolarCode } from "../../kernels/polar/code.ts";
+import { iterationsOutput, llrInput, okOutput } from "../decoder-fields.ts";
 import { defineOperation } from "../operation.ts";
 import { choosePlanner } from "./algorithms.ts";
 import { DECODER_LIMITS, decoderParameters } from "./decoder-options.ts";
@@ -31,11 +32,7 @@ export const polarDecode = defineOperation({
   },
   limits: { ...CODE_LIMITS, ...DECODER_LIMITS },
   inputs: {
-    llr: {
-      kind: "llr",
-      shape: ["...", "n"],
-      description: "ln P(0)/P(1) of each code bit, so a positive value favours 0.",
-    },
+    llr: llrInput("n", "each code bit"),
   },
   outputs: {
     bits: {
@@ -43,15 +40,11 @@ export const polarDecode = defineOperation({
       shape: ["...", "payload"],
       description: "The information bits: k less the CRC.",
     },
-    ok: {
-      dtype: "bool",
-      shape: ["..."],
-      description:
-        "Whether the CRC holds. With no CRC it says that bp converged, or that sc or scl had LLRs other than 0.",
-    },
+    ok: okOutput(
+      "the CRC holds. With no CRC it says that bp converged, or that sc or scl had LLRs other than 0.",
+    ),
     iterations: {
-      dtype: "int32",
-      shape: ["..."],
+      ...iterationsOutput,
       description: "The iterations of belief propagation, so 0 for sc and scl.",
     },
     converged: {

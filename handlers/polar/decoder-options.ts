@@ -1,4 +1,5 @@
 /** The options of `polar/decode` that do not change the code. */
+
 import { z } from "zod";
 import {
   DEFAULT_OPTIONS,
@@ -8,7 +9,13 @@ import {
   RULES,
 } from "../../kernels/polar/options.ts";
 import { MOST_LIST_SIZE } from "../../kernels/polar-list/plan.ts";
-import { decoderParameters as ldpcParameters } from "../ldpc/decoder-options.ts";
+import {
+  alphaParameter,
+  decodingFields,
+  earlyStopParameter,
+  iterationsParameter,
+  scaleParameter,
+} from "../decoder-fields.ts";
 
 export const DECODER_LIMITS = {
   maxPolarIterations: MOST_ITERATIONS,
@@ -38,34 +45,20 @@ export const decoderParameters = {
     .describe(
       "The check rule of bp. sum-product is exact, and takes LLRs at face value, in float32.",
     ),
-  alpha: z
-    .number()
-    .gt(0)
-    .max(1)
-    .default(DEFAULT_OPTIONS.alpha)
-    .describe("The factor of normalized-min-sum. int8 rounds it to sixteenths."),
+  alpha: alphaParameter(DEFAULT_OPTIONS.alpha),
   precision: z
     .enum(PRECISIONS)
     .optional()
     .describe(
       `The word of bp's messages, whatever the dtype of llr. By default int8 if n is at most ${LONGEST_IN_BYTES} or scale is given, and otherwise float32.`,
     ),
-  scale: ldpcParameters.scale,
-  maxIterations: z
-    .int()
-    .min(1)
-    .max(MOST_ITERATIONS)
-    .default(DEFAULT_OPTIONS.maxIterations)
-    .describe("The most iterations of bp, each a sweep from the channel to u and back."),
-  earlyStop: z
-    .boolean()
-    .default(DEFAULT_OPTIONS.earlyStop)
-    .describe("bp stops a frame as soon as its decisions on u encode to those on x."),
+  scale: scaleParameter,
+  maxIterations: iterationsParameter(
+    DEFAULT_OPTIONS.maxIterations,
+    MOST_ITERATIONS,
+    "One is a sweep of bp from the channel to u and back.",
+  ),
+  earlyStop: earlyStopParameter("bp's decisions on u encode to those on x"),
 };
 
-/** What the encoder ignores, so that one set of parameters serves both directions. */
-export const DECODER_FIELDS: readonly string[] = [
-  ...Object.keys(decoderParameters),
-  "positiveLlr",
-  "offsetBinary",
-];
+export const DECODER_FIELDS: readonly string[] = decodingFields(decoderParameters);

@@ -1,6 +1,8 @@
 /** The fields and checks that precoding shares with its stages. */
+
 import { z } from "zod";
 import { MOST_RECEIVE, MOST_TRANSMIT } from "../../kernels/mimo/plan.ts";
+import { noiseVarianceInput } from "../decoder-fields.ts";
 import { refuse, refuseOverLimit } from "../errors.ts";
 import type { Input, InputSpec, OutputSpec } from "../operation.ts";
 
@@ -42,13 +44,9 @@ export const channel: InputSpec = {
   description: "The matrices H, with a row for each user.",
 };
 
-export const noiseVariance: InputSpec = {
-  kind: "variance",
-  shape: ["..."],
-  sharedAlong: ["..."],
-  optional: true,
-  description: "The variance of the complex noise at each user: one value, or one per channel.",
-};
+export const noiseVariance: InputSpec = noiseVarianceInput(
+  "at each user: one value, or one per channel.",
+);
 
 export function checkSizes(field: string, { users, antennas = 0 }: Record<string, number>): void {
   if (users > MOST_TRANSMIT) {

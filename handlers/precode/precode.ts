@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { okOutput } from "../decoder-fields.ts";
 import { refuse } from "../errors.ts";
 import { NO_NOISE, runShared } from "../mimo/sharing.ts";
 import { defineOperation, type OutputSpec } from "../operation.ts";
@@ -48,11 +49,7 @@ const OUTPUTS: Record<string, OutputSpec> = {
       "What a user multiplies its sample by. A linear algorithm has one for each channel, and any " +
       "other one for each vector.",
   },
-  ok: {
-    dtype: "bool",
-    shape: ["..."],
-    description: "Whether the channel was not singular and any search finished. Shaped as gain.",
-  },
+  ok: okOutput("the channel was not singular and any search finished. Shaped as gain."),
   userGain,
   whitened: {
     dtype: "complex64",

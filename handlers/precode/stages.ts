@@ -1,5 +1,7 @@
 /** The stages of pd-wf as operations, so that no request need carry the whole channel. */
+
 import { gramPlan, linearPrecoder, MOST_CLUSTERS, spreadWork } from "../../kernels/precode/plan.ts";
+import { okOutput } from "../decoder-fields.ts";
 import { refuseOverLimit } from "../errors.ts";
 import { runShared } from "../mimo/sharing.ts";
 import { defineOperation } from "../operation.ts";
@@ -28,11 +30,7 @@ export const precodeGram = defineOperation({
   inputs: { channel: OWN_CHANNEL },
   outputs: {
     gram: { dtype: "complex64", shape: ["...", "users", "users"], description: "H H^H." },
-    ok: {
-      dtype: "bool",
-      shape: ["..."],
-      description: "Whether it is within the range of float32.",
-    },
+    ok: okOutput("it is within the range of float32."),
   },
   example: {
     request: {

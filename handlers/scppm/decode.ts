@@ -1,12 +1,20 @@
 import { sizesOf } from "../../kernels/scppm/code.ts";
 import { type DecoderPlan, decoderPlan, photonWeight } from "../../kernels/scppm/plan.ts";
+import { iterationsOutput, okOutput } from "../decoder-fields.ts";
 import { refuse, soleOf } from "../errors.ts";
-import { defineOperation, type Operation } from "../operation.ts";
+import { defineOperation, type Operation, type OutputSpec } from "../operation.ts";
 import { warnUnused } from "../unused.ts";
 import { DECODE_EXAMPLE } from "./examples.ts";
 import { codeOf, codeParameters, decoderParameters, SCPPM_LIMITS } from "./parameters.ts";
 
 const PHOTONS = ["signalPhotons", "noisePhotons"] as const;
+
+const infoPosterior: OutputSpec = {
+  dtype: "float32",
+  shape: ["...", "k"],
+  optional: true,
+  description: "Each information bit's LLR after the last iteration, within ±11.1.",
+};
 
 function weightOfCounts(
   photons: Partial<Record<(typeof PHOTONS)[number], number | undefined>>,
@@ -43,20 +51,17 @@ until the CRC holds. Send either \`counts\` with \`signalPhotons\` and \`noisePh
   },
   outputs: {
     bits: { dtype: "bits", shape: ["...", "k"], description: "The information block." },
-    ok: { dtype: "bool", shape: ["..."], description: "The CRC holds." },
-    iterations: { dtype: "int32", shape: ["..."], description: "The iterations that were run." },
-    llr: {
-      dtype: "float32",
-      shape: ["...", "k"],
-      optional: true,
-      description: "ln P(0)/P(1) of each of bits after the last iteration, within ±11.1.",
-    },
+    ok: okOutput("the CRC holds."),
+    iterations: iterationsOutput,
+    infoPosterior,
+    llr: { ...infoPosterior, description: "Another name for infoPosterior." },
   },
   example: DECODE_EXAMPLE,
   configure({ parameters, packed, positiveLlr, wants, given }) {
-    const code = codeOf(parameters);
+    const code = codeOf({ parameters, given });
     const { k, symbols } = sizesOf(code);
-    const options = { ...parameters, packed, positiveLlr: wants("llr") ? positiveLlr : undefined };
+    const isSoft = wants("infoPosterior") || wants("llr");
+    const options = { ...parameters, packed, positiveLlr: isSoft ? positiveLlr : undefined };
     const plans: Record<string, DecoderPlan> = {};
     return {
       sizes: { k, symbols, slots: code.ppmOrder },
@@ -68,9 +73,8 @@ until the CRC holds. Send either \`counts\` with \`signalPhotons\` and \`noisePh
         const dtype = slots.dtype === "uint8" ? "uint8" : "float32";
         const form = counts ? dtype : "logLikelihoods";
         plans[form] ??= decoderPlan(code, { ...options, dtype, weight });
-        return {
-          outputs: await submit({ plan: plans[form], items, inputs: { slots: slots.data } }),
-        };
+        const outputs = await submit({ plan: plans[form], items, inputs: { slots: slots.data } });
+        return { outputs: { ...outputs, infoPosterior: outputs.llr } };
       },
     };
   },

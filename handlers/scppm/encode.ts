@@ -1,5 +1,6 @@
 import { sizesOf } from "../../kernels/scppm/code.ts";
 import { encoderPlan } from "../../kernels/scppm/plan.ts";
+import { decodingFields } from "../decoder-fields.ts";
 import { defineOperation, type Operation } from "../operation.ts";
 import { ENCODE_EXAMPLE } from "./examples.ts";
 import { codeOf, codeParameters, decoderParameters } from "./parameters.ts";
@@ -11,7 +12,7 @@ export const scppmEncode: Operation = defineOperation({
 convolutional code, interleaver, accumulator and mapping. It adds no markers or guard slots, and
 has no channel interleaver.`,
   parameters: codeParameters,
-  ignores: [...Object.keys(decoderParameters), "positiveLlr"],
+  ignores: decodingFields(decoderParameters),
   inputs: { bits: { kind: "bits", shape: ["...", "k"], description: "The information block." } },
   outputs: {
     symbols: {
@@ -21,8 +22,8 @@ has no channel interleaver.`,
     },
   },
   example: ENCODE_EXAMPLE,
-  configure({ parameters, packed }) {
-    const code = codeOf(parameters);
+  configure({ parameters, given, packed }) {
+    const code = codeOf({ parameters, given });
     const { k, symbols } = sizesOf(code);
     const plan = encoderPlan(code, packed);
     return {

@@ -3,7 +3,7 @@ import { inBackground, type Submit } from "../../kernels/job.ts";
 import { codeAssets } from "../codes/select.ts";
 import { refuse, refuseOverLimit } from "../errors.ts";
 import { defineOperation, type Operation } from "../operation.ts";
-import { seedParameter } from "../seed.ts";
+import { firstFrameParameter, seedParameter } from "../seed.ts";
 import { warnUnused } from "../unused.ts";
 import { CODEC_NAMES, codecOf } from "./codecs.ts";
 import { COUNT_OUTPUTS, countsOf } from "./counts.ts";
@@ -13,7 +13,6 @@ import { runPoints } from "./schedule.ts";
 
 /** About four hours of one core at the pace of the fastest codes. */
 const MOST_VALUES = 1e13;
-const MOST_FIRST_FRAME = 2 ** 52;
 const REPORT_MS = 200;
 
 function checkWork(maxFrames: number, valuesPerFrame: number): void {
@@ -49,12 +48,7 @@ few times a second, the last with \`done\`.`,
         "A point ends at the frame that makes this many wrong. With 0 it runs to maxFrames.",
       ),
     seed: seedParameter.describe("Picks the data and the noise."),
-    firstFrame: z
-      .int()
-      .min(0)
-      .max(MOST_FIRST_FRAME)
-      .default(0)
-      .describe("The number of the first frame. The counts of adjoining ranges add up."),
+    firstFrame: firstFrameParameter,
     compare: z
       .enum(["bits", "codeword"])
       .default("bits")

@@ -13,6 +13,7 @@ import {
   MOST_CANDIDATE_BITS,
   spaceTimeDecoder,
 } from "../../kernels/space-time/plan.ts";
+import { okOutput } from "../decoder-fields.ts";
 import { refuseOverLimit } from "../errors.ts";
 import { NO_NOISE, runShared, type SharedWork } from "../mimo/sharing.ts";
 import { modulation } from "../modem/parameters.ts";
@@ -66,7 +67,7 @@ export const spaceTimeDecode = defineOperation({
       shape: ["...", "k"],
       description: "The bits of a block's symbols in turn.",
     },
-    ok: { dtype: "bool", shape: ["..."], description: "Whether the channel was not singular." },
+    ok: okOutput("the channel was not singular."),
     symbols: {
       dtype: "complex64",
       shape: ["...", "length"],

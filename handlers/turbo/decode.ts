@@ -2,7 +2,8 @@ import { LRUCache } from "lru-cache";
 import { z } from "zod";
 import { circularBuffer } from "../../kernels/turbo/buffer.ts";
 import { type DecoderPlan, decoderPlan, MAX_SENT_BITS } from "../../kernels/turbo/plan.ts";
-import { refuse } from "../errors.ts";
+import { iterationsOutput, llrInput, okOutput } from "../decoder-fields.ts";
+import { refuseOverLimit } from "../errors.ts";
 import { HARQ_STATE } from "../nr/harq.ts";
 import { blockCrc } from "../nr/parameters.ts";
 import { defineOperation, type Operation } from "../operation.ts";
@@ -37,21 +38,13 @@ filler bits are known zeros.`,
   },
   limits: { ...TURBO_LIMITS, ...STATE_LIMITS },
   inputs: {
-    llr: {
-      kind: "llr",
-      shape: ["...", "e"],
-      description: "ln P(0)/P(1) of each bit, in the order sent and after descrambling.",
-    },
+    llr: llrInput("e", "each bit, in the order sent and after descrambling"),
   },
   state: HARQ_STATE,
   outputs: {
     bits: { dtype: "bits", shape: ["...", "k"], description: "The block, with its CRC." },
-    ok: {
-      dtype: "bool",
-      shape: ["..."],
-      description: "The CRC holds, or without `crc` both constituent decoders agree on every bit.",
-    },
-    iterations: { dtype: "int32", shape: ["..."], description: "The iterations that were run." },
+    ok: okOutput("the CRC holds, or without `crc` both constituent decoders agree on every bit."),
+    iterations: iterationsOutput,
     state: {
       dtype: "state",
       shape: [],
@@ -83,8 +76,7 @@ filler bits are known zeros.`,
       sizes: { k, ...(fixedLength && { e: fixedLength }) },
       async run({ inputs: { llr }, sizes: { e }, items, state, submit }) {
         if (e > MAX_SENT_BITS) {
-          const limit = `maxTurboSentBits is ${MAX_SENT_BITS}`;
-          refuse("llr", `llr has ${e} values a row, and ${limit}.`, "over-limit");
+          refuseOverLimit("llr", `llr has ${e} values a row`, "maxTurboSentBits", MAX_SENT_BITS);
         }
         if (harqOut) checkStateSize(items * softBytes);
         const stream = { k, rateMatching, bufferLength, items };

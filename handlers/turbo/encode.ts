@@ -1,5 +1,6 @@
 import { circularBuffer } from "../../kernels/turbo/buffer.ts";
 import { encoderPlan } from "../../kernels/turbo/plan.ts";
+import { decodingFields } from "../decoder-fields.ts";
 import { blockCrc } from "../nr/parameters.ts";
 import { defineOperation, type Operation } from "../operation.ts";
 import { EXAMPLE } from "./example.ts";
@@ -23,7 +24,7 @@ selects E bits as in 5.1.4.1.`,
       "E, the bits to send of a block. By default each bit of the buffer is sent once.",
     ),
   },
-  ignores: [...Object.keys(decoderParameters), "positiveLlr", "offsetBinary"],
+  ignores: decodingFields(decoderParameters),
   limits: TURBO_LIMITS,
   inputs: {
     bits: {

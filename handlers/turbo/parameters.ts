@@ -1,4 +1,5 @@
 /** The parameters of the LTE turbo operations, and the code that they name. */
+
 import { z } from "zod";
 import {
   codewordLength,
@@ -8,6 +9,7 @@ import {
 } from "../../kernels/turbo/buffer.ts";
 import { LARGEST_BLOCK } from "../../kernels/turbo/interleaver.ts";
 import { MAX_ITERATIONS, MAX_SENT_BITS } from "../../kernels/turbo/plan.ts";
+import { earlyStopParameter, iterationsParameter } from "../decoder-fields.ts";
 import { refuse } from "../errors.ts";
 import { warnUnused } from "../unused.ts";
 
@@ -51,16 +53,8 @@ export const decoderParameters = {
     .enum(["scaled-max-log-map", "max-log-map"])
     .default("scaled-max-log-map")
     .describe("The constituent decoder. The first multiplies its extrinsic LLRs by alpha."),
-  maxIterations: z
-    .int()
-    .min(1)
-    .max(MAX_ITERATIONS)
-    .default(8)
-    .describe("The most iterations that a block gets. One iteration runs both decoders."),
-  earlyStop: z
-    .boolean()
-    .default(true)
-    .describe("Stop a block as soon as its CRC holds, or without `crc` its decoders firmly agree."),
+  maxIterations: iterationsParameter(8, MAX_ITERATIONS, "One iteration runs both decoders."),
+  earlyStop: earlyStopParameter("its CRC holds, or without `crc` its decoders firmly agree"),
   alpha: z.number().gt(0).max(1).default(0.75).describe("The factor of scaled-max-log-map."),
 };
 

@@ -1,6 +1,13 @@
+import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
+import { z } from "zod";
+import { scalarFields } from "../../handlers/common-fields.ts";
+import { OPERATIONS } from "../../handlers/index.ts";
 import { prepare } from "../../handlers/invoke.ts";
+import type { Operation } from "../../handlers/operation.ts";
+import { outputDtype } from "../../handlers/outputs.ts";
 import { ndArray } from "../../kernels/arrays/ndarray.ts";
+import { filesUnder } from "../../scripts/sources.ts";
 import { fromNpz, type Query, toNpy, toNpz, useServer } from "../support/server.ts";
 import { PROBES } from "./probes.ts";
 
@@ -36,6 +43,11 @@ describe("parameters", () => {
     [{ outputs: "seen" }, "outputs is given in both the query and the body."],
   ])("%j is refused", async (query, message) => {
     expect(await seen(query)).toContain(message);
+  });
+
+  test("take a fraction for a number", async () => {
+    expect(await seen({ alpha: "3/4" })).toMatchObject({ alpha: 0.75 });
+    expect(await seen({ alpha: "3/0" })).toContain("must be a finite number");
   });
 
   test("are all reported at once, as a problem", async () => {
@@ -174,4 +186,138 @@ test("an operation can be called in process", async () => {
   const answer = await call({ llr: Int8Array.of(5, 5, -5, 5) }, () => Promise.reject());
   const ok = { ...ndArray(Uint8Array.of(1, 0)), dtype: "bool" };
   expect(answer).toEqual({ outputs: [["ok", ok]], failed: 1, warnings: [] });
+});
+
+describe("across all operations", () => {
+  const parameters = OPERATIONS.flatMap((operation) =>
+    Object.entries(operation.parameters).map(([name, schema]) => ({
+      name,
+      path: operation.path,
+      json: z.toJSONSchema(schema, { io: "input", unrepresentable: "any" }),
+    })),
+  );
+  const arrays = <Side extends "inputs" | "outputs">(side: Side) =>
+    OPERATIONS.flatMap((operation) =>
+      Object.entries(operation[side]).map(([name, spec]) => ({
+        name,
+        path: operation.path,
+        spec: spec as Operation[Side][string],
+      })),
+    );
+
+  /** The names that have several values of a trait, with those values. */
+  function differing<Field extends { name: string }>(
+    fields: readonly Field[],
+    trait: (field: Field) => unknown,
+  ): Record<string, string> {
+    const values = new Map<string, Set<string>>();
+    for (const field of fields) {
+      const value = trait(field);
+      if (value !== undefined)
+        values.set(field.name, (values.get(field.name) ?? new Set()).add(`${value}`));
+    }
+    const several = [...values].filter(([, all]) => all.size > 1);
+    return Object.fromEntries(several.map(([name, all]) => [name, [...all].sort().join(" ")]));
+  }
+
+  test("a parameter has one type", () => {
+    const typeOf = ({ json }: (typeof parameters)[number]): unknown =>
+      json.enum && json.type === "number" ? "integer" : (json.type ?? "several");
+    expect(differing(parameters, typeOf)).toEqual({
+      // A list takes a lone value too.
+      modulation: "array string",
+      signalPhotons: "array number",
+      // Either takes 0.5 and 1/2.
+      rate: "number string",
+    });
+  });
+
+  test("a parameter has one default, or docs/api.md says why not", () => {
+    const section = /^## Defaults that differ$(.*?)^## /ms.exec(
+      readFileSync("docs/api.md", "utf8"),
+    );
+    const rows = [...(section?.[1] ?? "").matchAll(/^\| `(\w+)` +\|([^|]+)\|/gm)];
+    const found = differing(parameters, ({ name, json }) =>
+      name === "algorithm" ? undefined : json.default,
+    );
+    const documented = rows.map(([, name, cell]) => {
+      const values = Array.from(cell.matchAll(/\*\*(.+?)\*\*/g), ([, value]) => value);
+      return [name, [...new Set(values)].sort().join(" ")];
+    });
+    expect(found).toEqual(Object.fromEntries(documented));
+  });
+
+  test("an array has one kind of element, unless it is in the alphabet of its code", () => {
+    const isFixed = ({ name }: { name: string }): boolean =>
+      !["received", "symbols", "codeword"].includes(name);
+    expect(differing(arrays("inputs").filter(isFixed), ({ spec }) => spec.kind)).toEqual({});
+    expect(differing(arrays("outputs").filter(isFixed), ({ spec }) => outputDtype(spec))).toEqual(
+      {},
+    );
+  });
+
+  test("the fields that families share are described in the same words", () => {
+    const described = [
+      ...parameters.map(({ name, path, json }) => [`${path} takes ${name}`, json.description]),
+      ...arrays("inputs").map(({ name, path, spec }) => [
+        `${path} takes ${name}`,
+        spec.description,
+      ]),
+      ...arrays("outputs").map(({ name, path, spec }) => [
+        `${path} gives ${name}`,
+        spec.description,
+      ]),
+    ].map(([field, description]) => `${field}: ${description}`);
+    for (const [field, opening] of [
+      ["takes llr", "ln P(0)/P(1) of "],
+      ["takes noiseVariance", "The variance of the complex noise"],
+      ["takes earlyStop", "Stop a frame as soon as "],
+      ["takes rollOff", "Of the root raised cosine pulse."],
+      ["takes firstFrame", "The number of the first frame"],
+      ["decode takes maxIterations", "The most iterations that a frame gets"],
+    ]) {
+      const all = described.filter((line) => line.includes(`${field}: `));
+      expect(all.length, field).toBeGreaterThan(1);
+      expect(all.filter((line) => !line.includes(`${field}: ${opening}`))).toEqual([]);
+    }
+  });
+
+  test("an encoder takes or ignores each parameter of its decoder, with the same default", () => {
+    for (const encoder of OPERATIONS.filter(({ path }) => path.endsWith("/encode"))) {
+      const decoder = encoder.path.replace(/encode$/, "decode");
+      const pair = parameters.filter(({ path }) => path === encoder.path || path === decoder);
+      const known = [...Object.keys(encoder.parameters), ...(encoder.ignores ?? [])];
+      expect(
+        pair.map(({ name }) => name).filter((name) => !known.includes(name)),
+        decoder,
+      ).toEqual([]);
+      expect(
+        differing(pair, ({ json }) => json.default),
+        decoder,
+      ).toEqual({});
+    }
+  });
+
+  test("an example's parameters are of their schemas' own types", () => {
+    const wrong = OPERATIONS.flatMap((operation) =>
+      Object.entries(scalarFields(operation))
+        .filter(([name]) => name in operation.example.request)
+        .filter(([name, schema]) => !schema.safeParse(operation.example.request[name]).success)
+        .map(([name]) => `${operation.path} ${name}`),
+    );
+    expect(wrong).toEqual([]);
+  });
+
+  test("a limit that a refusal names is in /v1/limits", async () => {
+    const named = filesUnder(["handlers"], /\.ts$/).flatMap((file) =>
+      Array.from(
+        readFileSync(file, "utf8").matchAll(/refuseOverLimit\([^,]+,[^;]*?"(max[A-Z]\w+)"/g),
+        ([, name]) => name,
+      ),
+    );
+    const limits = { ...(await server.get("/v1/limits")).body };
+    for (const operation of OPERATIONS) Object.assign(limits, operation.limits);
+    expect(named.length).toBeGreaterThan(20);
+    expect(named.filter((name) => !(name in limits))).toEqual([]);
+  });
 });

@@ -61,6 +61,20 @@ test.each([256, 512, 1024, 2048, 4096, 8192, 16384])("length %i, packed", async 
   expect(reply.body).toEqual({ bits: [...bits], ok: true, iterations: 1 });
 });
 
+test("n is length, infoPosterior is llr, and a rate may be a decimal", async () => {
+  const counts = new Uint8Array(256 * 16).map((_, at) => (at * at) % 5);
+  const decode = async (settings: object) => {
+    const photons = { signalPhotons: 2, noisePhotons: 1, dtype: "uint8", ppmOrder: 16 };
+    return (await server.raw("scppm/decode", counts, { ...photons, ...settings })).body;
+  };
+  const { llr } = await decode({ length: 1024, outputs: "llr" });
+  expect(llr).toHaveLength(478);
+  expect(await decode({ n: 1024, rate: 0.5, outputs: "infoPosterior" })).toEqual({
+    infoPosterior: llr,
+  });
+  expect((await decode({ n: 1024, length: 512 })).detail).toContain("length and n are both given");
+});
+
 test("llr follows positiveLlr, and earlyStop can be turned off", async () => {
   for (const positiveLlr of [0, 1]) {
     const options = {

@@ -82,7 +82,7 @@ const STAGED = { algorithm: "parallel-sphere" };
 test.each([
   [413, "channel", /2\^28 candidates/, { algorithm: "ml", ...identity(7) }],
   [400, "channel", /2 receive antennas for 3 streams/, identity(2, 3)],
-  [413, "channel", /takes 128/, identity(129)],
+  [413, "channel", /takes at most 128/, identity(129)],
   [413, "groupSize", /at most 3/, { groupSize: 4 }],
   [400, "modulation", /real tree/, { modulation: "8psk", tree: "real" }],
   [400, "noiseVariance", /chi-square/, { radiusSquared: "chi-square" }],

@@ -223,7 +223,7 @@ test.each([
   [{ operation: "dvbs2", compare: "codeword" }, 400, "compare", /does not give/],
   [{ ebN0Db: null }, 400, "ebN0Db", /missing/],
   [{ ebN0Db: [] }, 400, "ebN0Db", /at least 1/],
-  [{ flipProbability: [0.1] }, 400, "flipProbability", /one kind/],
+  [{ flipProbability: [0.1] }, 400, "flipProbability", /both given/],
   [{ ebN0Db: null, flipProbability: [0.7] }, 400, "flipProbability", /at most 0.5/],
   [{ ebN0Db: null, signalPhotons: [2] }, 400, "noisePhotons", /must come/],
   [
