@@ -23,6 +23,7 @@ import { benchSoak } from "./service/soak.ts";
 import { benchStart } from "./service/start.ts";
 import { benchFiles, benchWorstFiles } from "./speed/files.ts";
 import { benchLargeMixtures } from "./speed/gmm-large.ts";
+import { benchReedSolomonCodes } from "./speed/reed-solomon.ts";
 import { benchSimulationShare } from "./speed/simulate.ts";
 import { benchTurboSizes } from "./speed/turbo.ts";
 import { benchWfstForms } from "./speed/wfst-forms.ts";
@@ -43,6 +44,7 @@ const SECTIONS: Record<string, Bench> = {
   "working-memory": benchWorkingMemory,
   "long-inputs": benchLongInputs,
   "gmm-large": benchLargeMixtures,
+  "reed-solomon-codes": benchReedSolomonCodes,
   "turbo-sizes": benchTurboSizes,
   "simulation-share": benchSimulationShare,
   errors: benchErrors,

@@ -31,6 +31,8 @@ import { polarDecode } from "./polar/decode.ts";
 import { polarEncode } from "./polar/encode.ts";
 import { mimoPrecode } from "./precode/precode.ts";
 import { precodeGram, precodeSpread, precodeWhiten } from "./precode/stages.ts";
+import { reedSolomonDecode } from "./reed-solomon/decode.ts";
+import { reedSolomonEncode } from "./reed-solomon/encode.ts";
 import { rlncDecode } from "./rlnc/decode.ts";
 import { rlncEncode } from "./rlnc/encode.ts";
 import { rlncRecode } from "./rlnc/recode.ts";
@@ -62,6 +64,8 @@ export const OPERATIONS: readonly Operation[] = [
   turboEncode,
   scppmDecode,
   scppmEncode,
+  reedSolomonDecode,
+  reedSolomonEncode,
   rlncEncode,
   rlncRecode,
   rlncDecode,

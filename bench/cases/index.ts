@@ -13,6 +13,7 @@ import { NR_CASES } from "./nr.ts";
 import { POLAR_CASES } from "./polar.ts";
 import { PRECODE_CASES } from "./precode.ts";
 import { RECEIVER_CASES } from "./receivers.ts";
+import { REED_SOLOMON_CASES } from "./reed-solomon.ts";
 import { RLNC_CASES } from "./rlnc.ts";
 import { SCPPM_CASES } from "./scppm.ts";
 import { SIMULATE_CASES } from "./simulate.ts";
@@ -29,6 +30,7 @@ export const CASES: readonly Case[] = [
   ...TURBO_CASES,
   ...SCPPM_CASES,
   ...NONBINARY_CASES,
+  ...REED_SOLOMON_CASES,
   ...RLNC_CASES,
   ...SIMULATE_CASES,
   ...MODEM_CASES,

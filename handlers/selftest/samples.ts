@@ -16,6 +16,7 @@ import { polarSamples } from "./polar.ts";
 import { polarListSamples } from "./polar-list.ts";
 import { precodeSamples } from "./precode.ts";
 import { nonlinearPrecodingSamples } from "./precode-nonlinear.ts";
+import { reedSolomonSamples } from "./reed-solomon.ts";
 import { resamplingSamples } from "./resample.ts";
 import { networkCodingSamples } from "./rlnc.ts";
 import type { Sample } from "./sample.ts";
@@ -39,6 +40,7 @@ const FAMILIES: readonly (() => Promise<Sample[]>)[] = [
   nonbinarySamples,
   turboSamples,
   scppmSamples,
+  reedSolomonSamples,
   networkCodingSamples,
   resamplingSamples,
   spaceTimeSamples,

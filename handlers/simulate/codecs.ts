@@ -19,6 +19,8 @@ import { nrPolarEncode } from "../nr-polar/encode.ts";
 import type { Operation } from "../operation.ts";
 import { polarDecode } from "../polar/decode.ts";
 import { polarEncode } from "../polar/encode.ts";
+import { reedSolomonDecode } from "../reed-solomon/decode.ts";
+import { reedSolomonEncode } from "../reed-solomon/encode.ts";
 import { scppmDecode } from "../scppm/decode.ts";
 import { scppmEncode } from "../scppm/encode.ts";
 import { turboDecode } from "../turbo/decode.ts";
@@ -31,6 +33,8 @@ export interface Codec {
   readonly form?: Form;
   /** The output of both that holds the code's bits or symbols. The default is `codeword`. */
   readonly sent?: string;
+  /** The encoder's input, and the decoder's output that gives it back. The default is `bits`. */
+  readonly payload?: string;
   readonly defaults?: Readonly<Record<string, unknown>>;
 }
 
@@ -48,6 +52,12 @@ const CODECS = {
     encoder: convolutionalEncode,
     decoder: convolutionalDecode,
     defaults: { k: 2048 },
+  },
+  "reed-solomon": {
+    encoder: reedSolomonEncode,
+    decoder: reedSolomonDecode,
+    form: "bits",
+    payload: "data",
   },
   scppm: { encoder: scppmEncode, decoder: scppmDecode, form: "slots", sent: "symbols" },
 } as const satisfies Record<string, Codec>;

@@ -75,11 +75,11 @@ export class Link {
     binding: Binding,
     wholeWord: boolean,
   ): Promise<Link> {
-    const { encoder, decoder, sent = "codeword" } = codec;
+    const { encoder, decoder, sent = "codeword", payload = "bits" } = codec;
     if (wholeWord && !(sent in decoder.outputs)) {
       refuse("compare", `compare is "codeword", but ${decoder.path} does not give one.`);
     }
-    const compared = wholeWord ? sent : "bits";
+    const compared = wholeWord ? sent : payload;
     const [encoding, decoding] = divide(codec, binding);
     const decoders: Stage[] = [];
     for (const value of curve.values) {
@@ -93,7 +93,7 @@ export class Link {
     return new Link(
       codec,
       curve,
-      await Stage.bind(encoder, "bits", [sent], encoding),
+      await Stage.bind(encoder, payload, [sent], encoding),
       decoders,
       compared,
     );
@@ -129,7 +129,7 @@ export class Link {
     const slots = form === "slots" ? this.#decoders[0].lengths[0] : 1;
     checkFrame(length * slots);
     const channel: Channel = { noise: this.#curve.noise, form, length, slots };
-    const comparedBits = this.#compared === "bits" ? payloadBits : length;
+    const comparedBits = this.#compared === codeword ? length : payloadBits;
 
     const recycler = new Recycler(submit);
     const points = this.#curve.values.map((value, index): Point => {
@@ -149,7 +149,7 @@ export class Link {
         const { errors } = await lent({
           plan: countPlan(comparedBits, decoded.length / count),
           items: count,
-          inputs: { sent: this.#compared === "bits" ? bits : sent, decoded },
+          inputs: { sent: this.#compared === codeword ? sent : bits, decoded },
         });
         return {
           errors: int32sOf(errors),

@@ -2,6 +2,7 @@
 import { bytesOf } from "../../kernels/arrays/ndarray.ts";
 import type { Submit } from "../../kernels/job.ts";
 import { configure } from "../bound.ts";
+import { commonFields } from "../common-fields.ts";
 import { InputError } from "../errors.ts";
 import type { Configured, Input, Operation } from "../operation.ts";
 import { ScalarChecker } from "../parameters.ts";
@@ -40,6 +41,8 @@ function nested(error: unknown): never {
 export class Stage {
   readonly #operation: Operation;
   readonly #input: string;
+  /** The bits of one step along its axes: 8 for a code of bytes. Lengths in and out count bits. */
+  readonly #unit: number;
   readonly #wanted: readonly string[];
   readonly #configured: Configured<string, string>;
 
@@ -54,7 +57,8 @@ export class Stage {
     checkers.set(operation, checker);
     const wanted = outputs.filter((name) => name in operation.outputs);
     try {
-      const scalars = checker.check(new Map(Object.entries({ ...parameters, packed: true })));
+      const packing = "packed" in commonFields(operation) && { packed: true };
+      const scalars = checker.check(new Map(Object.entries({ ...parameters, ...packing })));
       const configured = await configure(operation, scalars, assets, wanted, warnings);
       return new Stage(operation, input, wanted, configured);
     } catch (error) {
@@ -70,6 +74,7 @@ export class Stage {
   ) {
     this.#operation = operation;
     this.#input = input;
+    this.#unit = operation.inputs[input].kind === "bytes" ? 8 : 1;
     this.#wanted = wanted;
     this.#configured = configured;
   }
@@ -77,10 +82,12 @@ export class Stage {
   /** The lengths that the settings allow the input's last axis; none if it is free. */
   get lengths(): readonly number[] {
     const { shape } = this.#operation.inputs[this.#input];
-    return allowedLengths(this.#configured.sizes, shape[shape.length - 1]);
+    const lengths = allowedLengths(this.#configured.sizes, shape[shape.length - 1]);
+    return lengths.map((length) => length * this.#unit);
   }
 
-  async run({ dtype, data, lengths, count }: Frames, submit: Submit): Promise<StageResult> {
+  async run({ dtype, data, count, ...frames }: Frames, submit: Submit): Promise<StageResult> {
+    const lengths = frames.lengths.map((length) => length / this.#unit);
     const configured = this.#configured;
     const axes = this.#operation.inputs[this.#input].shape.slice(1);
     const sizes = Object.fromEntries(axes.map((axis, at) => [axis, lengths[at]]));
@@ -105,7 +112,8 @@ export class Stage {
         outputs: Object.fromEntries(outputs),
         lengthOf: (output) => {
           const axis = this.#operation.outputs[output].shape.at(-1) as string;
-          return results.sizes?.[axis] ?? sizes[axis] ?? allowedLengths(configured.sizes, axis)[0];
+          const known = results.sizes?.[axis] ?? sizes[axis];
+          return this.#unit * (known ?? allowedLengths(configured.sizes, axis)[0]);
         },
       };
     } catch (error) {

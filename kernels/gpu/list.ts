@@ -16,6 +16,7 @@ import { polarGpuPropagation } from "../polar/gpu/propagate.ts";
 import { cancellationOnGpu } from "../polar-list/gpu/sc.ts";
 import { linearGpuPrecoder } from "../precode/gpu/linear.ts";
 import { nonlinearGpuPrecoder } from "../precode-nonlinear/gpu/precode.ts";
+import { reedSolomonOnGpu } from "../reed-solomon/gpu/decode.ts";
 import { resamplerOnGpu } from "../resample/gpu/polyphase.ts";
 import { combinerOnGpu } from "../rlnc/gpu/combine.ts";
 import { inverterOnGpu } from "../rlnc/gpu/invert.ts";
@@ -45,6 +46,7 @@ export const GPU_KERNELS: Readonly<Record<string, GpuKernel | undefined>> = {
   "mimo/sphere-k-best": sphereKBestOnGpu,
   "polar/cancel": cancellationOnGpu,
   "nonbinary/decode": nonbinaryGpuDecoder,
+  "reed-solomon/decode": reedSolomonOnGpu,
   "resample/polyphase": resamplerOnGpu,
   "rlnc/combine": combinerOnGpu,
   "rlnc/invert": inverterOnGpu,

@@ -19,6 +19,7 @@ import { propagationGpuJobs } from "../kernels/polar/jobs.ts";
 import { cancellationJobs } from "../kernels/polar-list/frames.ts";
 import { precodeJobs } from "../kernels/precode/gpu-jobs.ts";
 import { nonlinearGpuJobs } from "../kernels/precode-nonlinear/jobs.ts";
+import { reedSolomonJobs } from "../kernels/reed-solomon/jobs.ts";
 import { resamplingJobs } from "../kernels/resample/jobs.ts";
 import { networkCodingJobs } from "../kernels/rlnc/jobs.ts";
 import { scppmGpuJobs } from "../kernels/scppm/gpu-jobs.ts";
@@ -43,6 +44,7 @@ const JOBS: readonly (() => Job[])[] = [
   nonbinaryGpuJobs,
   turboGpuJobs,
   scppmGpuJobs,
+  reedSolomonJobs,
   networkCodingJobs,
   resamplingJobs,
   spaceTimeJobs,

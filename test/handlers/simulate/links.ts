@@ -58,5 +58,6 @@ export const LINKS = [
     flipProbability: 0.15,
   },
   { operation: "convolutional", parameters: { k: 300_000 }, ebN0Db: 4.5, flipProbability: 0.015 },
+  { operation: "reed-solomon", parameters: { code: "ccsds-255-223", depth: 2 }, ebN0Db: 5.5 },
   { operation: "scppm", parameters: { length: 512 }, ebN0Db: 2 },
 ];
