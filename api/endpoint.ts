@@ -2,7 +2,9 @@
 import { LRUCache } from "lru-cache";
 import { type Answer, assetSpecs, BoundOperation } from "../handlers/bound.ts";
 import { timeoutField } from "../handlers/common-fields.ts";
+import { lengthOf } from "../handlers/concat.ts";
 import { refuse } from "../handlers/errors.ts";
+import type { Sent } from "../handlers/inputs.ts";
 import { PROGRESS_MEDIA_TYPE } from "../handlers/media-types.ts";
 import type { Operation, Watch } from "../handlers/operation.ts";
 import { ScalarChecker, type Scalars } from "../handlers/parameters.ts";
@@ -12,8 +14,9 @@ import { type AssetStore, hashOf } from "./assets.ts";
 import { readFields } from "./formats/body.ts";
 import { FieldCollector, type Fields } from "./formats/fields.ts";
 import { type Layout, layoutOf } from "./formats/layout.ts";
-import { encodeBody, encodeReply, negotiate } from "./formats/reply.ts";
-import type { Reply } from "./problem.ts";
+import { arraysOf, encodeBody, encodeReply, negotiate } from "./formats/reply.ts";
+import type { Lease } from "./http/lease.ts";
+import type { Body, Reply } from "./problem.ts";
 import type { Limits } from "./settings.ts";
 
 export interface Invocation {
@@ -25,6 +28,7 @@ export interface Invocation {
   readonly gzipped: boolean;
   readonly ticket: Ticket;
   readonly submit: Submit;
+  readonly lease: Lease;
   /** Throws unless there is room for inputs of this size. */
   holdInputs(bytes: number): void;
   /** Ends the request this long after it arrived. Only the first call counts. */
@@ -75,12 +79,13 @@ function merge(query: Fields, body: Fields): Fields {
   };
 }
 
+function bytesOfPart(part: Sent): Uint8Array {
+  return "data" in part ? part.data : "text" in part ? part.text : part;
+}
+
 function bytesIn({ inputs, assets, state }: Fields): number {
   const parts = [...inputs.values(), ...(assets?.values() ?? [])];
-  const lengths = parts.map(
-    (part) => ("data" in part ? part.data : "text" in part ? part.text : part).length,
-  );
-  return lengths.reduce((sum, length) => sum + length, state?.length ?? 0);
+  return lengthOf(parts.map(bytesOfPart)) + (state?.length ?? 0);
 }
 
 /** Integer arithmetic, because `toFixed` is among the slowest steps of a small request. */
@@ -107,9 +112,9 @@ export class Endpoint {
     this.#limits = limits;
   }
 
-  async call(invocation: Invocation, body: Uint8Array): Promise<Reply> {
+  async call(invocation: Invocation, body: Uint8Array): Promise<Reply<Body>> {
     const { maxInflatedBytes, maxNestingDepth, maxArrays, maxOutputBytes } = this.#limits;
-    const { contentType, gzipped, ticket } = invocation;
+    const { contentType, gzipped, ticket, lease } = invocation;
     const query = this.#query(invocation.query);
     const { hasDtype, hasShape } = query;
     // An await costs a turn of the microtask queue even for a plain value, so small requests skip it.
@@ -125,7 +130,11 @@ export class Endpoint {
     });
     if (reading instanceof Promise && query.timeoutMs) invocation.setDeadline(query.timeoutMs);
     const sent = reading instanceof Promise ? await reading : reading;
-    if (reading instanceof Promise) invocation.holdInputs(bytesIn(sent));
+    if (reading instanceof Promise) {
+      invocation.holdInputs(bytesIn(sent));
+      // An asset may lie in the same buffer, and it outlives the request.
+      if (!sent.assets) for (const part of sent.inputs.values()) lease.own(bytesOfPart(part));
+    }
     const fields = merge(query.fields, sent);
 
     const headers: string[] = [];
@@ -145,7 +154,13 @@ export class Endpoint {
     headers.push("Softbit-Device", ticket.devices.join(", ") || "none");
     const format = watch?.streams ? "json" : (common.format ?? negotiate(invocation.accept));
     const encoding = encodeReply(answer, format, common, maxOutputBytes, headers);
-    return { status: 200, headers, body: encoding instanceof Promise ? await encoding : encoding };
+    const reply = encoding instanceof Promise ? await encoding : encoding;
+    for (const array of arraysOf(answer)) lease.borrow(array);
+    if (reply instanceof Uint8Array) {
+      if (encoding instanceof Promise) lease.own(reply);
+      else lease.borrow(reply);
+    }
+    return { status: 200, headers, body: reply };
   }
 
   #watch(

@@ -3,11 +3,14 @@ import { STATUS_CODES } from "node:http";
 import { type FieldError, InputError, type InputFault } from "../handlers/errors.ts";
 import { PoolError, type PoolFailure } from "../kernels/pool/errors.ts";
 
-export interface Reply {
+/** Whole, or in parts. */
+export type Body = Uint8Array | readonly Uint8Array[];
+
+export interface Reply<B extends Body = Uint8Array> {
   readonly status: number;
   /** Names and values in turn, as `writeHead` takes them. */
   readonly headers: string[];
-  readonly body: Uint8Array;
+  readonly body: B;
 }
 
 /** A refusal that only HTTP knows of. */

@@ -9,15 +9,18 @@ import type { Operation } from "../handlers/operation.ts";
 import { problemResponse, routesOf } from "./app.ts";
 import { answerClientError } from "./http/client-error.ts";
 import { Exchange } from "./http/exchange.ts";
+import { healthServer } from "./http/health-port.ts";
 import { type NodeRequest, type NodeResponse, NodeWire } from "./http/wire.ts";
 import type { DestinationStream } from "./log.ts";
 import { HttpError } from "./problem.ts";
 import { Service } from "./service.ts";
-import { type ServerSettings, StartError } from "./settings.ts";
+import { flagOf, type ServerSettings, StartError, variableOf } from "./settings.ts";
 
 export interface RunningServer {
   /** Where a client on this machine reaches it. */
   readonly url: string;
+  /** The same for `healthPort`, if that is set. */
+  readonly healthUrl: string | undefined;
   readonly service: Service;
   /** Answers new work with 503, lets accepted requests finish, then stops. */
   close(): Promise<void>;
@@ -79,8 +82,13 @@ async function checkedAddress(settings: ServerSettings): Promise<string> {
   throw new StartError(`${settings.host} is open to the network. ${keys}, or ${external}.`);
 }
 
-function listenFailure(error: NodeJS.ErrnoException, { host, port }: ServerSettings): StartError {
-  const otherPort = "Choose another with --port or PORT.";
+function listenFailure(
+  error: NodeJS.ErrnoException,
+  settings: ServerSettings,
+  name: "port" | "healthPort" = "port",
+): StartError {
+  const { host, [name]: port } = settings;
+  const otherPort = `Choose another with ${flagOf(name)} or ${variableOf(name)}.`;
   const noAddress = `"${host}" is not an address of this machine. Check --host or HOST.`;
   const messages: Record<string, string> = {
     EADDRINUSE: `Port ${port} on ${host} is in use. ${otherPort}`,
@@ -114,27 +122,35 @@ export async function startServer(
     each?.on("request", dispatch);
     each?.on("checkContinue", (request, response) => dispatch(request, response, true));
   }
-  try {
-    await once(
-      server.listen({ port: settings.port, host: address, backlog: BACKLOG }),
-      "listening",
-    );
-  } catch (error) {
-    await service.close();
-    throw listenFailure(error as NodeJS.ErrnoException, settings);
-  }
+  const health = settings.healthPort === undefined ? undefined : healthServer(dispatch);
+  const listen = async (each: Server, name: "port" | "healthPort"): Promise<void> => {
+    try {
+      await once(
+        each.listen({ port: settings[name], host: address, backlog: BACKLOG }),
+        "listening",
+      );
+    } catch (error) {
+      server.close();
+      await service.close();
+      throw listenFailure(error as NodeJS.ErrnoException, settings, name);
+    }
+  };
+  await listen(server, "port");
+  if (health) await listen(health, "healthPort");
   const stop = async (): Promise<void> => {
     http2?.goAway();
     await service.drain();
     const closed = once(server.close(), "close");
     server.closeAllConnections();
     http2?.closeAllConnections();
+    health?.close().closeAllConnections();
     await closed;
     await service.close();
   };
   let stopping: Promise<void> | undefined;
   return {
     url: urlOf(server.address() as AddressInfo),
+    healthUrl: health && urlOf(health.address() as AddressInfo),
     service,
     close: () => {
       stopping ??= stop();

@@ -7,7 +7,6 @@ import { Endpoint } from "./endpoint.ts";
 import { FIELD_LIMITS } from "./formats/scalar-values.ts";
 import { Admission } from "./http/admission.ts";
 import { ApiKeys } from "./http/api-keys.ts";
-import { BufferPool } from "./http/buffer-pool.ts";
 import type { Exchange } from "./http/exchange.ts";
 import { RateLimit } from "./http/rate-limit.ts";
 import { type DestinationStream, type Logger, openLog } from "./log.ts";
@@ -39,7 +38,6 @@ export class Service {
   readonly rates: RateLimit;
   readonly admission: Admission;
   readonly corsOrigins: readonly string[];
-  readonly buffers = new BufferPool();
   /** By URL path. */
   readonly endpoints: ReadonlyMap<string, Endpoint>;
   draining = false;

@@ -39,6 +39,7 @@ export interface Limits {
 export interface ServerSettings extends Limits {
   readonly port: number;
   readonly host: string;
+  readonly healthPort: number | undefined;
   readonly devices: readonly DeviceKind[] | "auto";
   readonly threads: number | undefined;
   readonly isa: string;
@@ -49,6 +50,7 @@ export interface ServerSettings extends Limits {
   readonly http2: boolean;
   readonly logLevel: LogLevel;
   readonly batchDelayMs: number;
+  readonly separateRequests: boolean;
   readonly deviceTimeoutMs: number;
   readonly deviceRetryMs: number;
   readonly shutdownGraceMs: number;
@@ -64,6 +66,7 @@ const ISA_CHOICES = ["auto", ...INSTRUCTION_SETS];
 export const SETTINGS: { readonly [K in keyof ServerSettings]: Setting<ServerSettings[K]> } = {
   port: { ...whole(0, 65535), help: "port to listen on; 0 takes a free one", byDefault: "8080" },
   host: { ...anyText("address"), help: "address to listen on", byDefault: "127.0.0.1" },
+  healthPort: { ...whole(0, 65535), help: "a second port, for the health checks alone" },
   devices: {
     placeholder: "kinds",
     wanted: `auto, or a list of the device kinds ${DEVICE_KINDS.join(", ")}`,
@@ -161,6 +164,7 @@ export const SETTINGS: { readonly [K in keyof ServerSettings]: Setting<ServerSet
     help: "how long an idle device waits for a fuller batch",
     byDefault: "0",
   },
+  separateRequests: { ...SWITCH, help: "let no launch hold the work of two requests" },
   deviceTimeoutMs: {
     ...whole(1, 3_600_000),
     help: "how long past its expected end a GPU's batch counts as hung",

@@ -15,6 +15,8 @@ import { CASES } from "./cases/index.ts";
 import { benchGpuResources } from "./gpu-resources.ts";
 import { benchLongInputs } from "./long-inputs.ts";
 import { describeMachine, format, type Section } from "./report.ts";
+import { format, type Section } from "./report.ts";
+import { benchBatching } from "./service/batching.ts";
 import { benchCommand } from "./service/command.ts";
 import { benchBulk, benchIntake, benchMemory, benchSmall } from "./service/http.ts";
 import { benchCapped, benchGrowth } from "./service/limits.ts";
@@ -58,6 +60,7 @@ const SECTIONS: Record<string, Bench> = {
   "gmm-fit-errors": benchGmmFitErrors,
   files: benchFiles,
   "worst-files": benchWorstFiles,
+  batching: benchBatching,
   overload: benchOverload,
   neighbour: benchNeighbour,
   capped: benchCapped,

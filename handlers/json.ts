@@ -19,6 +19,7 @@ const COLON = 0x3a;
 const OPEN_OBJECT = 0x7b;
 const CLOSE_OBJECT = 0x7d;
 const BACKSLASH = 0x5c;
+const IS_COMMA = Uint8Array.from({ length: 256 }, (_, byte) => Number(byte === COMMA));
 /** A call of `indexOf` costs as much as looking at this many bytes. */
 const SHORT_STRING = 32;
 const LONGEST_SLOW_LIST = 1 << 16;
@@ -131,9 +132,10 @@ export class JsonReader {
     let [depth, commas, others] = [0, 0, 0];
     for (let at = start; at < bytes.length; at++) {
       const byte = bytes[at];
-      if (byte > COMMA && byte < COLON) continue;
-      if (byte === COMMA) commas++;
-      else if (byte === QUOTE) at = this.#stringEnd(at) - 1;
+      // Without a branch of their own, which the processor would guess wrong after every number.
+      commas += IS_COMMA[byte];
+      if (byte >= COMMA && byte < COLON) continue;
+      if (byte === QUOTE) at = this.#stringEnd(at) - 1;
       else if (byte === COLON) others++;
       else if (byte === OPEN || byte === OPEN_OBJECT) {
         others++;

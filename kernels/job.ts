@@ -1,4 +1,5 @@
 /** What a handler hands to the device pool, and what comes back. */
+import { allocate } from "./buffers.ts";
 
 /** The CPU copies it for each plan, unless it lies in shared memory. Then it must never change. */
 export type Table = Int32Array | Uint8Array | Float32Array;
@@ -168,7 +169,7 @@ export function inputEntries(job: Job, port: string, first: number, items: numbe
 /** Each output's items back to back, starting on an 8-byte boundary unless `into` placed it. */
 export type JobOutputs<Out extends string = string> = Record<Out, Uint8Array>;
 
-/** Runs a job on behalf of one request. */
+/** Runs a job on behalf of one request. Its outputs last until the reply has gone: copy what is kept. */
 export type Submit = <In extends string, Out extends string>(
   job: Job<In, Out>,
 ) => Promise<JobOutputs<Out>>;
@@ -188,7 +189,7 @@ export function allocateOutputs<Out extends string>(job: Job<string, Out>): JobO
   const outputs = {} as JobOutputs<Out>;
   for (const name in job.plan.outputs) {
     const bytes = extentOf(job.plan, name) * job.items;
-    outputs[name] = job.into?.[name] ?? (bytes === 0 ? UNUSED : Buffer.allocUnsafe(bytes));
+    outputs[name] = job.into?.[name] ?? (bytes === 0 ? UNUSED : allocate(bytes));
   }
   return outputs;
 }

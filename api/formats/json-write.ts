@@ -2,7 +2,8 @@
 import type { Answer } from "../../handlers/bound.ts";
 import { isLongText, isRecords, type OutputArray } from "../../handlers/outputs.ts";
 import { bufferOf, elementsOf, type NdArray, product } from "../../kernels/arrays/ndarray.ts";
-import { formatFloat } from "./floats.ts";
+import { allocate } from "../../kernels/buffers.ts";
+import { writeFloat } from "./floats.ts";
 import { recordsJson, recordsSize } from "./records.ts";
 
 const [COMMA, ZERO, OPEN, CLOSE, BRACE] = Buffer.from(",0[]}");
@@ -53,7 +54,7 @@ class Writer {
   at = 0;
 
   constructor(size: number) {
-    this.bytes = Buffer.allocUnsafe(size);
+    this.bytes = allocate(size);
   }
 
   /** For short ASCII text, a loop beats the call into Buffer's native code. */
@@ -91,6 +92,16 @@ class Writer {
     this.at = at;
   }
 
+  floats(values: Float32Array, from: number, to: number, step: number): void {
+    const { bytes } = this;
+    let { at } = this;
+    for (let i = from; i < to; i += step) {
+      at = writeFloat(bytes, at, values[i]);
+      bytes[at++] = COMMA;
+    }
+    this.at = at;
+  }
+
   complex(array: NdArray): void {
     this.short('{"re":');
     this.nested(array, 0);
@@ -104,15 +115,15 @@ class Writer {
     const { dtype, shape } = array;
     const values = elementsOf(array) as ArrayLike<number>;
     const row = (from: number, to: number): void => {
-      if (array.isBits) {
-        this.bits(array.data, from, to);
-        return;
-      }
-      for (let i = from; i < to; i++) {
-        if (dtype === "bool") this.short(values[i] ? "true" : "false");
-        else if (dtype === "complex64") this.short(formatFloat(values[2 * i + part]));
-        else this.short(dtype === "float32" ? formatFloat(values[i]) : String(values[i]));
-        this.bytes[this.at++] = COMMA;
+      if (array.isBits) this.bits(array.data, from, to);
+      else if (dtype === "float32") this.floats(values as Float32Array, from, to, 1);
+      else if (dtype === "complex64")
+        this.floats(values as Float32Array, 2 * from + part, 2 * to, 2);
+      else {
+        for (let i = from; i < to; i++) {
+          this.short(String(dtype === "bool" ? values[i] !== 0 : values[i]));
+          this.bytes[this.at++] = COMMA;
+        }
       }
     };
     const list = (axis: number, from: number, count: number): void => {

@@ -166,15 +166,17 @@ export function npyHeader(dtype: Dtype, shape: readonly number[]): Uint8Array {
 }
 
 /** A string becomes a Unicode scalar, which NumPy's `str()` gives back as it was. */
-export function writeNpy(value: NdArray | string): Uint8Array {
-  if (typeof value !== "string") {
-    return Buffer.concat([npyHeader(value.dtype, value.shape), value.data]);
-  }
+export function npyParts(value: NdArray | string): Uint8Array[] {
+  if (typeof value !== "string") return [npyHeader(value.dtype, value.shape), value.data];
   const points = new Uint32Array(Math.max(value.length, 1));
   let count = 0;
   for (let at = 0; at < value.length; at++) {
     points[count] = value.codePointAt(at) as number;
     if (points[count++] > 0xffff) at++;
   }
-  return Buffer.concat([headerOf(`<U${count || 1}`, []), bufferOf(points.subarray(0, count || 1))]);
+  return [headerOf(`<U${count || 1}`, []), bufferOf(points.subarray(0, count || 1))];
+}
+
+export function writeNpy(value: NdArray | string): Uint8Array {
+  return Buffer.concat(npyParts(value));
 }

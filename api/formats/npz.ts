@@ -1,14 +1,11 @@
 /** NumPy's .npz format: a zip archive of .npy files. */
-import { zipSync } from "fflate";
 import { refuse } from "../../handlers/errors.ts";
 import { Budget } from "../../handlers/file-limits.ts";
 import { shorten } from "../../handlers/wording.ts";
 import type { NdArray } from "../../kernels/arrays/ndarray.ts";
-import { type NpyValue, readNpy, writeNpy } from "./npy.ts";
+import { type NpyValue, npyParts, readNpy } from "./npy.ts";
 import { listZip } from "./zip.ts";
-
-/** A fixed date, so that the same request gets the same bytes. */
-const WRITTEN_AT = new Date(2000, 0, 1);
+import { type Member, zipParts } from "./zip-write.ts";
 
 export function readNpz(
   bytes: Uint8Array,
@@ -39,7 +36,12 @@ export function readNpz(
   return members;
 }
 
-export function writeNpz(members: readonly (readonly [string, NdArray | string])[]): Uint8Array {
-  const files = members.map(([name, value]) => [`${name}.npy`, writeNpy(value)]);
-  return zipSync(Object.fromEntries(files), { level: 0, mtime: WRITTEN_AT });
+type Named = readonly (readonly [string, NdArray | string])[];
+
+export function npzMembers(values: Named): Member[] {
+  return values.map(([name, value]) => [`${name}.npy`, npyParts(value)]);
+}
+
+export function writeNpz(values: Named): Uint8Array {
+  return Buffer.concat(zipParts(npzMembers(values)));
 }

@@ -7,11 +7,14 @@ import { offload, ownBuffer } from "../../handlers/offload.ts";
 import { isLongText, isRecords, type TypedOutput } from "../../handlers/outputs.ts";
 import { stateString } from "../../handlers/state-text.ts";
 import { type NdArray, ndArray } from "../../kernels/arrays/ndarray.ts";
+import { POOLED_BYTES } from "../../kernels/buffers.ts";
+import type { Body } from "../problem.ts";
 import { type JsonStyle, jsonSize, writeJson } from "./json-write.ts";
 import { writeMat } from "./mat-write.ts";
-import { writeNpy } from "./npy.ts";
-import { writeNpz } from "./npz.ts";
+import { npyParts, writeNpy } from "./npy.ts";
+import { npzMembers, writeNpz } from "./npz.ts";
 import { recordMembers, recordsJson, recordsSize } from "./records.ts";
+import { zipPartsWithPauses } from "./zip-write.ts";
 
 /** About a millisecond, in the nanoseconds of `workNs`. */
 const INLINE_NS = 1_000_000;
@@ -41,15 +44,29 @@ function npyValue(output: TypedOutput): NdArray | string {
   return isLongText(output) ? stateString(output.text) : output;
 }
 
+function npzValues({ outputs }: Answer): (readonly [string, NdArray | string])[] {
+  return outputs.flatMap(([name, output]) =>
+    isRecords(output) ? recordMembers(name, output.rows) : [[name, npyValue(output)]],
+  );
+}
+
 export function encodeBody(answer: Answer, format: ReplyFormat, style: JsonStyle): Uint8Array {
   if (format === "json") return writeJson(answer, style);
   if (format === "mat") return writeMat(answer);
   if (format === "npy") return writeNpy(npyValue(answer.outputs[0][1]));
-  return writeNpz(
-    answer.outputs.flatMap(([name, output]) =>
-      isRecords(output) ? recordMembers(name, output.rows) : [[name, npyValue(output)]],
-    ),
+  return writeNpz(npzValues(answer));
+}
+
+export function arraysOf({ outputs }: Answer): Uint8Array[] {
+  return outputs.flatMap(([, value]) =>
+    typeof value === "string" || isRecords(value) || isLongText(value) ? [] : [value.data],
   );
+}
+
+/** NumPy's files hold an array's bytes as they are, so a large one goes out from where it lies. */
+function encodeInPlace(answer: Answer, format: "npy" | "npz"): Body | Promise<Body> {
+  if (format === "npy") return npyParts(npyValue(answer.outputs[0][1]));
+  return zipPartsWithPauses(npzMembers(npzValues(answer)));
 }
 
 /** A rough time to encode: formatting a float costs far more than spelling a bit. */
@@ -59,10 +76,10 @@ function workNs({ outputs }: Answer, format: ReplyFormat, style: JsonStyle): num
     if (typeof value === "string") work += value.length * (format === "json" ? 2 : 16);
     else if (isRecords(value)) work += 2 * recordsSize(value.rows);
     else if (isLongText(value)) work += value.text.length * (format === "json" ? 1 : 16);
-    else if (format === "npy") work += value.data.length / 4;
+    else if (format === "npy" || format === "npz") continue;
     else if (format !== "json" || style.base64) work += 3 * value.data.length;
     else if (value.dtype === "float32" || value.dtype === "complex64")
-      work += 100 * value.data.length;
+      work += 50 * value.data.length;
     else work += (value.isBits ? 2 : 15) * value.data.length;
   }
   return work;
@@ -91,7 +108,7 @@ export function encodeReply(
   common: CommonFields,
   maxOutputBytes: number,
   headers: string[],
-): Uint8Array | Promise<Uint8Array> {
+): Body | Promise<Body> {
   headers.push("Content-Type", REPLY_MEDIA_TYPES[format], "Softbit-Failed", `${answer.failed}`);
   if (format !== "json" && answer.warnings.length > 0) {
     headers.push("Softbit-Warnings", warningHeader(answer.warnings));
@@ -112,7 +129,10 @@ export function encodeReply(
   if (format !== "json") checkUnicodeSize(answer, format, maxOutputBytes);
   // A large empty batch has no elements, but many brackets.
   if (Math.max(size, workNs(answer, format, style)) <= INLINE_NS) {
-    return encodeBody(answer, format, style);
+    const isNumPy = format === "npy" || format === "npz";
+    return isNumPy && arraysOf(answer).some(({ length }) => length >= POOLED_BYTES)
+      ? encodeInPlace(answer, format)
+      : encodeBody(answer, format, style);
   }
   // Arrays are copied, because some are kept for the next request or lie in its body.
   const transfer = answer.outputs.flatMap(([, value]) =>

@@ -9,19 +9,19 @@ import { quote } from "../../handlers/wording.ts";
 import { bufferOf } from "../../kernels/arrays/ndarray.ts";
 
 // APPNOTE.TXT 4.3.7, 4.3.12 and 4.3.16.
-const LOCAL_BYTES = 30;
-const CENTRAL_BYTES = 46;
-const CENTRAL_SIGNATURE = 0x02014b50;
-const END_BYTES = 22;
-const END_SIGNATURE = Buffer.from("PK\x05\x06", "latin1");
+export const LOCAL_BYTES = 30;
+export const CENTRAL_BYTES = 46;
+export const CENTRAL_SIGNATURE = 0x02014b50;
+export const END_BYTES = 22;
+export const END_SIGNATURE: Buffer = Buffer.from("PK\x05\x06", "latin1");
 const LONGEST_COMMENT = 0xffff;
 const STORED = 0;
 const DEFLATED = 8;
 const ZIP64_MARK = 0xffffffff;
 // APPNOTE.TXT 4.3.14 and 4.3.15.
-const ZIP64_END_BYTES = 56;
-const ZIP64_LOCATOR_BYTES = 20;
-const ZIP64_END_SIGNATURE = 0x06064b50;
+export const ZIP64_END_BYTES = 56;
+export const ZIP64_LOCATOR_BYTES = 20;
+export const ZIP64_END_SIGNATURE = 0x06064b50;
 
 export interface ZipMember {
   readonly name: string;

@@ -11,6 +11,10 @@ const WAITING_FACTOR = 64;
 /** With fewer requests than this, a turn of the event loop is short anyway. */
 const BUSY_REQUESTS = 16;
 const LONGEST_PAUSE_MS = 50;
+/** Refusals go out in this many rounds of a wait. One by one, each would take a core from a kernel. */
+const ROUNDS = 16;
+/** Requests that came in one burst must not all be refused in one long turn. */
+const REFUSALS_A_TURN = 32;
 
 /** One request's stake. */
 export class Claim {
@@ -26,7 +30,7 @@ export class Claim {
 }
 
 interface Waiter {
-  readonly timer: NodeJS.Timeout;
+  readonly until: number;
   decided(refusal?: HttpError): void;
 }
 
@@ -40,6 +44,7 @@ export class Admission {
   readonly #noPlace: HttpError;
   readonly #noMemory: HttpError;
   readonly #queues = new Map<number, Map<Claim, Waiter>>();
+  #isSweepDue = false;
   #isPaused = false;
   #connections = 0;
 
@@ -64,15 +69,11 @@ export class Admission {
       return;
     }
     if (this.waiting >= WAITING_FACTOR * this.requests.limit) throw this.#refusal(claim);
-    // Requests that came in one burst must not all be refused in one long turn.
-    const waitMs = Math.round(this.#maxWaitMs * (1 - Math.random() / 4));
-    const timer = setTimeout(() => {
-      this.#dequeue(claim);
-      decided(this.#activate(claim) ? undefined : this.#refusal(claim));
-    }, waitMs);
+    const until = performance.now() + this.#maxWaitMs;
     const queue = this.#queues.get(claim.caller) ?? new Map<Claim, Waiter>();
-    this.#queues.set(claim.caller, queue.set(claim, { timer, decided }));
+    this.#queues.set(claim.caller, queue.set(claim, { until, decided }));
     this.waiting++;
+    this.#scheduleSweep();
   }
 
   /** Raises what an active request holds to `bytes`, or throws. */
@@ -113,6 +114,31 @@ export class Admission {
     setImmediate(check, 0);
   }
 
+  #scheduleSweep(): void {
+    if (this.#isSweepDue || this.waiting === 0) return;
+    this.#isSweepDue = true;
+    setTimeout(this.#sweep, this.#maxWaitMs / ROUNDS).unref();
+  }
+
+  /** Ends the waits that would be over by the next round. */
+  readonly #sweep = (): void => {
+    const next = performance.now() + this.#maxWaitMs / ROUNDS;
+    let left = REFUSALS_A_TURN;
+    for (const queue of this.#queues.values()) {
+      for (const [claim, { until, decided }] of queue) {
+        if (until > next) break;
+        if (left-- === 0) {
+          setImmediate(this.#sweep);
+          return;
+        }
+        this.#dequeue(claim);
+        decided(this.#activate(claim) ? undefined : this.#refusal(claim));
+      }
+    }
+    this.#isSweepDue = false;
+    this.#scheduleSweep();
+  };
+
   /** The callers who hold least go first. */
   #wake(): void {
     const callers =
@@ -140,7 +166,6 @@ export class Admission {
 
   #dequeue(claim: Claim): void {
     const queue = this.#queues.get(claim.caller);
-    clearTimeout(queue?.get(claim)?.timer);
     if (queue?.delete(claim)) this.waiting--;
     if (queue?.size === 0) this.#queues.delete(claim.caller);
   }

@@ -1,9 +1,7 @@
 /** Takes a request's body off the socket. */
 import { InputError } from "../../handlers/errors.ts";
-import type { BufferPool } from "./buffer-pool.ts";
+import { buffers, POOLED_BYTES } from "../../kernels/buffers.ts";
 
-/** Up to here a body is cheaper to gather in the chunks that Node hands over. */
-const UNPOOLED_BYTES = 1 << 16;
 const EMPTY = Buffer.alloc(0);
 
 export function bodyTooLarge(limit: number, declared?: number): InputError {
@@ -18,12 +16,10 @@ export class BodyReader {
   /** The pooled buffer, which its holder gives back once nothing reads it. */
   pooled: Buffer | undefined;
   #small: Buffer = EMPTY;
-  readonly #pool: BufferPool;
   readonly #declared: number;
 
   /** `declared` is the Content-Length, or 0 for a chunked body. */
-  constructor(pool: BufferPool, declared: number) {
-    this.#pool = pool;
+  constructor(declared: number) {
     this.#declared = declared;
   }
 
@@ -40,13 +36,13 @@ export class BodyReader {
   /** Returns whether the chunk went into the pooled buffer. If not, it may be kept. */
   append(chunk: Buffer): boolean {
     const length = this.length + chunk.length;
-    if (Math.max(length, this.#declared) <= UNPOOLED_BYTES) {
+    if (Math.max(length, this.#declared) <= POOLED_BYTES) {
       this.#small = this.length === 0 ? chunk : Buffer.concat([this.#small, chunk]);
     } else {
       if (!this.pooled || length > this.pooled.length) {
-        const grown = this.#pool.take(this.roomFor(length));
+        const grown = buffers.take(this.roomFor(length));
         grown.set(this.bytes);
-        if (this.pooled) this.#pool.give(this.pooled);
+        if (this.pooled) buffers.give(this.pooled);
         this.pooled = grown;
       }
       this.pooled.set(chunk, this.length);

@@ -1,16 +1,18 @@
 /** One POST to an operation, from its headers to the last byte of its reply. */
+import { lengthOf } from "../../handlers/concat.ts";
 import { refuse } from "../../handlers/errors.ts";
 import { PROGRESS_MEDIA_TYPE } from "../../handlers/media-types.ts";
 import { quote } from "../../handlers/wording.ts";
-import { outputBytes, type Submit } from "../../kernels/job.ts";
+import { discard } from "../../kernels/buffers.ts";
+import { type Job, type JobOutputs, outputBytes, type Submit } from "../../kernels/job.ts";
 import { Ticket } from "../../kernels/pool/ticket.ts";
 import type { Endpoint, Invocation } from "../endpoint.ts";
-import { CALLER_LEFT, draining, problemReply, type Reply, tooSlow } from "../problem.ts";
+import { type Body, CALLER_LEFT, draining, problemReply, type Reply, tooSlow } from "../problem.ts";
 import type { Service } from "../service.ts";
 import { Claim } from "./admission.ts";
 import { BodyReader, bodyTooLarge } from "./body-reader.ts";
-import { discard } from "./buffer-pool.ts";
 import { addCorsHeaders } from "./cors.ts";
+import { Lease } from "./lease.ts";
 import { addTraceHeaders, type Trace, traceOf } from "./trace.ts";
 import type { Wire } from "./wire.ts";
 
@@ -21,11 +23,14 @@ function isGzipped(encoding: string | undefined): boolean {
   return refuse("body", message, "unsupported-format");
 }
 
+const sizeOf = (body: Body): number => (body instanceof Uint8Array ? body.length : lengthOf(body));
+
 export class Exchange implements Invocation {
   readonly query: string;
   readonly contentType: string;
   readonly accept: string | undefined;
   readonly ticket = new Ticket();
+  readonly lease = new Lease();
   gzipped = false;
   readonly #service: Service;
   readonly #endpoint: Endpoint;
@@ -78,7 +83,13 @@ export class Exchange implements Invocation {
     };
     this.#jobBytes += bytes;
     this.#holders++;
-    result.then(settled, settled);
+    const finished = (outputs: JobOutputs): void => {
+      for (const name in outputs) {
+        if (!(job as Job).into?.[name]) this.lease.borrowJobOutput(outputs[name]);
+      }
+      settled();
+    };
+    result.then(finished, settled);
     return result;
   };
 
@@ -147,7 +158,7 @@ export class Exchange implements Invocation {
     if (refusal) this.fail(refusal);
     else {
       this.#inputBytes = this.#claim?.bytes ?? 0;
-      this.#reader = new BodyReader(this.#service.buffers, this.#inputBytes);
+      this.#reader = new BodyReader(this.#inputBytes);
     }
     const receive = (chunk: Buffer): void => this.#receive(chunk);
     this.#wire.read(!this.#answeredAt, receive, () => this.#call());
@@ -165,7 +176,8 @@ export class Exchange implements Invocation {
     } catch (error) {
       this.fail(error);
     }
-    if (isCopied && this.#wire.ownsChunks) discard(chunk);
+    const isAlone = chunk.buffer.byteLength === chunk.length;
+    if (isCopied && isAlone && this.#wire.ownsChunks) discard(chunk.buffer);
   }
 
   #call(): void {
@@ -178,7 +190,7 @@ export class Exchange implements Invocation {
     this.#holders++;
     this.#endpoint.call(this, this.#reader.bytes).then((reply) => {
       try {
-        this.#hold(reply.body.length);
+        this.#hold(sizeOf(reply.body));
         this.#send(reply);
       } catch (error) {
         return fail(error);
@@ -199,11 +211,12 @@ export class Exchange implements Invocation {
     this.#wire.head(status, headers);
   }
 
-  #send({ status, headers, body }: Reply, error?: unknown): void {
+  #send({ status, headers, body }: Reply<Body>, error?: unknown): void {
     if (this.#answeredAt) return;
-    this.#record(status, body.length, error);
+    const size = sizeOf(body);
+    this.#record(status, size, error);
     if (!this.#streaming) {
-      headers.push("Content-Length", `${body.length}`);
+      headers.push("Content-Length", `${size}`);
       if (this.#service.draining && status !== 503) headers.push("Connection", "close");
       this.#head(status, headers);
     }
@@ -237,7 +250,8 @@ export class Exchange implements Invocation {
 
   #release(): void {
     if (--this.#holders > 0) return;
-    if (this.#reader?.pooled) this.#service.buffers.give(this.#reader.pooled);
+    if (this.#reader?.pooled) this.lease.borrow(this.#reader.pooled);
+    if (!this.#wire.holdsReply) this.lease.end();
     this.#reader = undefined;
     if (this.#claim) this.#service.admission.leave(this.#claim);
   }

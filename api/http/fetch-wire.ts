@@ -1,12 +1,13 @@
 import type { IncomingHttpHeaders } from "node:http";
 import { bufferOf } from "../../kernels/arrays/ndarray.ts";
-import { CALLER_LEFT, HttpError, problemReply } from "../problem.ts";
+import { type Body, CALLER_LEFT, HttpError, problemReply } from "../problem.ts";
 import { headerPairs, type Wire } from "./wire.ts";
 
 /** A web Request, and the Response that an exchange gives it. */
 export class FetchWire implements Wire {
   readonly headers: IncomingHttpHeaders;
   readonly ownsChunks = false;
+  readonly holdsReply = false;
   readonly response: Promise<Response>;
   readonly #request: Request;
   readonly #unsent: Uint8Array[] = [];
@@ -72,9 +73,9 @@ export class FetchWire implements Wire {
     this.#deliver?.();
   }
 
-  end(bytes: Uint8Array): void {
+  end(body: Body): void {
     this.#ended = true;
-    this.write(bytes);
+    this.write(body instanceof Uint8Array ? body : Buffer.concat(body));
   }
 
   abort(): void {

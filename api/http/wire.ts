@@ -1,6 +1,7 @@
 /** What an exchange needs of a request and its response, whichever server they came through. */
 import type { IncomingHttpHeaders, IncomingMessage, ServerResponse } from "node:http";
 import type { Http2ServerRequest, Http2ServerResponse } from "node:http2";
+import type { Body } from "../problem.ts";
 
 export interface Wire {
   readonly headers: IncomingHttpHeaders;
@@ -8,6 +9,8 @@ export interface Wire {
   readonly ownsChunks: boolean;
   /** Whether the client has yet to take what was written. */
   readonly congested: boolean;
+  /** Whether, though closed, it may still read the bytes that it was given. */
+  readonly holdsReply: boolean;
   /** Calls back once, when the reply has gone out or the client has left. */
   onClose(closed: () => void): void;
   /** Unless the body is `wanted`, a client that holds it back is not asked for it. */
@@ -15,7 +18,7 @@ export interface Wire {
   /** Names and values in turn. */
   head(status: number, headers: string[]): void;
   write(bytes: Uint8Array): void;
-  end(bytes: Uint8Array): void;
+  end(body: Body): void;
   abort(): void;
 }
 
@@ -56,6 +59,11 @@ export class NodeWire implements Wire {
     return (this.#http2?.stream ?? this.#response).writableNeedDrain;
   }
 
+  /** A stream that is reset leaves its connection's writes under way. */
+  get holdsReply(): boolean {
+    return this.#http2?.stream.writableFinished === false;
+  }
+
   onClose(closed: () => void): void {
     this.#response.on("close", closed);
     if (this.#response.socket) return;
@@ -94,8 +102,12 @@ export class NodeWire implements Wire {
     this.#response.write(bytes);
   }
 
-  end(bytes: Uint8Array): void {
-    this.#response.end(bytes);
+  end(body: Body): void {
+    if (body instanceof Uint8Array) this.#response.end(body);
+    else {
+      for (const part of body) this.#response.write(part);
+      this.#response.end();
+    }
   }
 
   abort(): void {

@@ -8,6 +8,8 @@ export interface Load {
   /** No request starts after this time, nor after this many have. */
   readonly milliseconds: number;
   readonly requests?: number;
+  /** Gets each request's time, in milliseconds. */
+  readonly latencies?: number[];
 }
 
 /** Each client sends its next request when it has its reply. Anything but 200 is an error. */
@@ -25,13 +27,14 @@ export async function runLoad(
   let requests = 0;
 
   const client = (resolve: () => void, reject: (error: Error) => void): void => {
-    let awaited = 0;
+    let [awaited, sentAt] = [0, 0];
     const next = (): void => {
       if (performance.now() - start > load.milliseconds || requests === load.requests) {
         socket.end(resolve);
         return;
       }
       requests++;
+      sentAt = performance.now();
       socket.write(request);
     };
     const chunk = Buffer.alloc(1 << 18);
@@ -43,7 +46,9 @@ export async function runLoad(
         awaited = head.length + Number(/content-length: (\d+)/i.exec(head)?.[1]);
       }
       awaited -= length;
-      if (awaited === 0) next();
+      if (awaited > 0) return true;
+      load.latencies?.push(performance.now() - sentAt);
+      next();
       return true;
     };
     const onread = { buffer: chunk, callback };

@@ -55,7 +55,10 @@ async function overloaded(server: Child, path: string, frames: number): Promise<
   const clients = Math.min(limits.maxActiveRequests + waiting, MOST_CLIENTS);
   const load = wrk(url, files, clients, 20);
   const probe = { url: `${server.url}/health/ready`, pauseMs: 50, keepAlive: false };
-  const connecting = await latencies(probe, setTimeout(2000));
+  const [connecting, ownPort] = await Promise.all([
+    latencies(probe, setTimeout(2000)),
+    latencies({ ...probe, url: `${server.healthUrl}/health/ready` }, setTimeout(2000)),
+  ]);
   const health = await latencies(probe, load);
   const { right, refused, wrong, seconds } = await load;
   // The machine's speed drifts, so the peak is taken on both sides.
@@ -70,6 +73,7 @@ async function overloaded(server: Child, path: string, frames: number): Promise<
     "health p50, ms": quantile(health, 0.5),
     "health max, ms": quantile(health, 1),
     "in the first 2 s": quantile(connecting, 1),
+    "the same on --health-port": quantile(ownPort, 1),
     "peak, MB": server.peakMegabytes(),
   };
 }
@@ -80,7 +84,7 @@ export async function benchOverload(): Promise<Section> {
     ["16 frames, sum-product", `${COMPACT}&algorithm=sum-product&earlyStop=false`, 16],
     ["1 frame", COMPACT, 1],
   ] as const) {
-    const server = await startSoftbit();
+    const server = await startSoftbit("--health-port", "0");
     rows.push({ request, ...(await overloaded(server, path, frames).finally(server.stop)) });
   }
   return {

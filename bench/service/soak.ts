@@ -65,14 +65,24 @@ export async function benchSoak(): Promise<Section> {
   });
   const rows: Row[] = [];
   for (let minute = 1; minute <= MINUTES; minute++) {
-    const sizes: number[] = [];
-    while (sizes.length < 60) sizes.push(await setTimeout(1000).then(server.residentMegabytes));
+    const [sizes, heaps, buffers]: number[][] = [[], [], []];
+    while (sizes.length < 60) {
+      await setTimeout(1000);
+      const metrics = await (await fetch(`${server.url}/metrics`)).text();
+      const megabytes = (name: string): number =>
+        Number(new RegExp(`^nodejs_${name}_bytes (\\d+)`, "m").exec(metrics)?.[1]) / 1e6;
+      sizes.push(server.residentMegabytes());
+      heaps.push(megabytes("heap_size_used"));
+      buffers.push(megabytes("external_memory"));
+    }
     rows.push({
       minute,
       requests,
       wrong,
       "median, MB": median(sizes),
       "most, MB": Math.max(...sizes),
+      "least heap, MB": Math.min(...heaps),
+      "median buffers, MB": median(buffers),
     });
   }
   isOver = true;

@@ -5,6 +5,7 @@
  * Frames of ordinary length are the items of one job. A long stream is read where it lies, as items
  * of a few tiles each, and only its two ends are copied.
  */
+import { allocate } from "../../kernels/buffers.ts";
 import { stagesIn, valuesIn } from "../../kernels/convolutional/code.ts";
 import {
   type DecoderOptions,
@@ -83,7 +84,7 @@ export class TiledDecoder {
     const { items, fresh, from, to } = chunk;
     const bytesOf = (count: number): number => bitBytes(count, packed);
     const rowBytes = bytesOf(to - from);
-    const bits = Buffer.allocUnsafe(items * rowBytes);
+    const bits = allocate(items * rowBytes);
     const ok = new Uint8Array(items).fill(1);
     const place = (item: number, bit: number): Uint8Array =>
       bits.subarray(item * rowBytes + bytesOf(bit - from));

@@ -1,4 +1,5 @@
 /** A channelizer and then a resampler on every channel, a slab of the signal at a time. */
+import { allocate, buffers } from "../../kernels/buffers.ts";
 import type { Submit } from "../../kernels/job.ts";
 import type { Channelizer } from "./channelizer.ts";
 import type { Resampler } from "./resampler.ts";
@@ -17,10 +18,10 @@ export async function runChain(
   const { items } = late;
   const between = channelizer.outputs(chunk.length, early.count);
   const length = resampler.outputs(between, late.count);
-  const data = Buffer.allocUnsafe(8 * items * length);
+  const data = allocate(8 * items * length);
   // A slab shorter than this would spend its time on carrying the history along.
   const slab = Math.min(Math.max(Math.floor(SLAB_SAMPLES / items), 2 * resampler.history), between);
-  const room = Buffer.allocUnsafe(8 * items * slab);
+  const room = allocate(8 * items * slab);
   let held = late;
   for (let first = 0; first < between && items > 0; first += slab) {
     const range = { first, length: Math.min(slab, between - first), room };
@@ -29,5 +30,6 @@ export async function runChain(
     await resampler.run(held, channels, submit, { data: data.subarray(8 * done), pitch: length });
     held = advance(held, channels);
   }
+  buffers.give(room);
   return { rows: { complex: true, items, length, data }, held };
 }

@@ -1,4 +1,5 @@
 /** A channelizer, as a stage of a stream. */
+import { allocate } from "../../kernels/buffers.ts";
 import {
   type Bank,
   type ChannelizerPlan,
@@ -56,7 +57,7 @@ export class Channelizer implements Stage {
     const length = slab?.length ?? this.outputs(chunk.length, held.count);
     const rowBytes = 8 * wanted.length * length;
     const bytes = chunk.items * rowBytes;
-    const data = slab?.room.subarray(0, bytes) ?? Buffer.allocUnsafe(bytes);
+    const data = slab?.room.subarray(0, bytes) ?? allocate(bytes);
     const result = { complex: true, items: chunk.items * wanted.length, length, data };
     if (bytes === 0) return result;
 

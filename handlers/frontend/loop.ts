@@ -1,6 +1,8 @@
 /** Runs a feedback loop over streams, and gathers the differing numbers of symbols that they give. */
+
 import { setImmediate } from "node:timers/promises";
 import { z } from "zod";
+import { allocate } from "../../kernels/buffers.ts";
 import type { Plan, Submit } from "../../kernels/job.ts";
 import { runPieces } from "../../kernels/pieces.ts";
 import { bytesPerSample } from "../../kernels/resample/plan.ts";
@@ -83,7 +85,7 @@ export async function runLoop<Out extends string>(
     ([, bytes]) => bytes > 0,
   );
   const rows = {} as Record<Out, Uint8Array>;
-  for (const [name, bytes] of wanted) rows[name] = Buffer.allocUnsafe(items * room * bytes);
+  for (const [name, bytes] of wanted) rows[name] = allocate(items * room * bytes);
   const states = extra ?? new Uint8Array(items * stateBytes);
   const [totals, summaries] = [new Int32Array(items), [] as Uint8Array[]];
   const plans = new Map<number, Plan>();

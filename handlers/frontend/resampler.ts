@@ -1,4 +1,5 @@
 /** A polyphase resampler, as a stage of a stream. */
+import { allocate } from "../../kernels/buffers.ts";
 import type { Submit } from "../../kernels/job.ts";
 import { runPieces } from "../../kernels/pieces.ts";
 import {
@@ -74,7 +75,7 @@ export class Resampler implements Stage {
     checkLimit(items * length * bank.width, "products", "maxResamplerProducts");
     checkLimit(items * length * bytes, "bytes", "maxResampledBytes");
     const { data, pitch } = into ?? {
-      data: Buffer.allocUnsafe(items * length * bytes),
+      data: allocate(items * length * bytes),
       pitch: length,
     };
     const first = outputsAfter(bank, held.count);

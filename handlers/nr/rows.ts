@@ -1,5 +1,7 @@
 /** Regroups the rows of a batch, in short turns that leave the event loop free in between. */
+
 import { setImmediate as nextTurn } from "node:timers/promises";
+import { allocate } from "../../kernels/buffers.ts";
 
 /** Bytes `from` up to `to` of each of an array's rows. */
 export interface RowPart {
@@ -16,7 +18,7 @@ const CALL_BYTES = 256;
 /** Each row of the result is the same row's parts, one after another. */
 export async function gatherRows(parts: readonly RowPart[], rows: number): Promise<Uint8Array> {
   if (rows === 0) return new Uint8Array(0);
-  const result = Buffer.allocUnsafe(rows * parts.reduce((sum, { from, to }) => sum + to - from, 0));
+  const result = allocate(rows * parts.reduce((sum, { from, to }) => sum + to - from, 0));
   let [at, spent] = [0, 0];
   for (let row = 0; row < rows; row++) {
     for (const { data, from, to } of parts) {

@@ -18,6 +18,11 @@ function moveToBack<K, V extends { size: number }>(map: Map<K, V>, key: K, value
  */
 export class Batcher {
   readonly #waiting = new Map<number, Map<string, Set<Task>>>();
+  readonly #mergesRequests: boolean;
+
+  constructor(mergesRequests = true) {
+    this.#mergesRequests = mergesRequests;
+  }
 
   get empty(): boolean {
     return this.#waiting.size === 0;
@@ -50,7 +55,7 @@ export class Batcher {
           const tasks = other === keys ? undefined : other.get(key);
           if (tasks) queues.push(tasks);
         }
-        const batch = fill(queues, quota, eligible);
+        const batch = fill(queues, quota, eligible, this.#mergesRequests);
         if (!batch) continue;
         for (const { task } of batch.shares) {
           if (task.waiting === 0) this.remove(task);
@@ -64,7 +69,12 @@ export class Batcher {
   }
 }
 
-function fill(queues: readonly Set<Task>[], quota: Quota, eligible: Eligible): Batch | undefined {
+function fill(
+  queues: readonly Set<Task>[],
+  quota: Quota,
+  eligible: Eligible,
+  mergesRequests: boolean,
+): Batch | undefined {
   const { plan } = (queues[0].values().next().value as Task).job;
   const most = quota(plan, () =>
     queues.flatMap((tasks) => [...tasks]).reduce((sum, task) => sum + task.waiting, 0),
@@ -74,6 +84,8 @@ function fill(queues: readonly Set<Task>[], quota: Quota, eligible: Eligible): B
   for (const tasks of queues) {
     for (const task of tasks) {
       if (items === most) break;
+      if (!mergesRequests && items > 0 && task.ticket !== shares[0].task.ticket)
+        return { plan, shares, items };
       // One that fills a batch alone waits for its own, or the small ones would wait for its items.
       if (task.waiting === 0 || (items > 0 && task.waiting >= most) || !eligible(task)) continue;
       const share = task.take(most - items);

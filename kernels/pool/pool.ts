@@ -11,6 +11,8 @@ import type { Ticket } from "./ticket.ts";
 export interface PoolOptions extends DeviceOptions, QueueOptions {
   /** How long an idle pool waits for more items before it launches. */
   readonly batchDelayMs?: number;
+  /** No batch holds the jobs of two requests. */
+  readonly separateRequests?: boolean;
   onBatch?(device: string, kernel: string, items: number): void;
 }
 
@@ -19,7 +21,7 @@ export class Pool {
   readonly #devices: readonly Device[];
   readonly #placement: Placement;
   readonly #options: PoolOptions;
-  readonly #batcher = new Batcher();
+  readonly #batcher: Batcher;
   /** The device of each running batch of background work. */
   readonly #background: Device[] = [];
   readonly #limits: QueueLimits;
@@ -38,6 +40,7 @@ export class Pool {
     this.#devices = all;
     this.#placement = new Placement(all, standby);
     this.#options = options;
+    this.#batcher = new Batcher(!options.separateRequests);
     this.#limits = new QueueLimits(options);
     for (const device of all) {
       device.onChange = () => this.#schedule();

@@ -2,10 +2,10 @@ import { once } from "node:events";
 import { request } from "node:http";
 import { connect } from "node:net";
 import { Readable } from "node:stream";
-import { afterEach, describe, expect, test, vi } from "vitest";
-import { BufferPool } from "../../api/http/buffer-pool.ts";
+import { describe, expect, test, vi } from "vitest";
 import { startServer } from "../../api/server.ts";
 import { readSettings } from "../../api/settings.ts";
+import { buffers } from "../../kernels/buffers.ts";
 import { useServer } from "../support/server.ts";
 import { nextGate, PROBES } from "./probes.ts";
 
@@ -95,7 +95,6 @@ describe("work that nobody waits for", () => {
 
   test("is dropped when its caller leaves, and keeps its buffer until then", async () => {
     const gate = nextGate();
-    const { buffers } = server.running.service;
     const give = vi.spyOn(buffers, "give");
     const leaving = request(`${server.url}/v1/held?dtype=int8`, { method: "POST" });
     leaving.on("error", () => {}).end(Buffer.alloc(200_000, 7));
@@ -182,18 +181,19 @@ describe("settings", () => {
   });
 });
 
-describe("the buffer pool", () => {
-  afterEach(() => void vi.useRealTimers());
+describe("the health port", () => {
+  const own = useServer({ healthPort: 0 }, PROBES);
 
-  test("reuses a buffer, is bounded, and lets idle ones go", () => {
-    vi.useFakeTimers();
-    const pool = new BufferPool();
-    const buffer = pool.take(1_000_000);
-    pool.give(buffer);
-    expect(pool.take(999_000) === buffer).toBe(true);
-    for (let count = 0; count < 200; count++) pool.give(Buffer.allocUnsafeSlow(MIB));
-    expect(pool.idleBytes).toBeLessThanOrEqual(128 * MIB);
-    vi.advanceTimersByTime(10_000);
-    expect(pool.idleBytes).toBe(0);
+  test("has the health checks and nothing else", async () => {
+    const status = async (path, method) =>
+      (await fetch(own.running.healthUrl + path, { method })).status;
+    expect(await status("/health/live")).toBe(200);
+    expect(await status("/health/ready")).toBe(200);
+    expect([await status("/metrics"), await status("/v1/echo", "POST")]).toEqual([404, 404]);
+  });
+
+  test("is named when it is in use", async () => {
+    const settings = readSettings({ port: "0", healthPort: new URL(own.url).port });
+    await expect(startServer(settings, PROBES)).rejects.toThrow(/in use.*--health-port/);
   });
 });

@@ -6,6 +6,8 @@ import { readdirSync, readFileSync } from "node:fs";
 export interface Child {
   readonly port: number;
   readonly url: string;
+  /** That of `--health-port`, or else `url`. */
+  readonly healthUrl: string;
   /** Of all its threads, in microseconds. */
   cpuTime(): number;
   /** Of its event loop alone. */
@@ -20,13 +22,14 @@ export async function startChild([command, ...args]: readonly string[]): Promise
   // Requests are logged as they would be in service, but to nowhere.
   const child = spawn(command, args, { stdio: ["ignore", "pipe", "ignore"] });
   const exited = once(child, "exit");
-  const port = await new Promise<number>((resolve, reject) => {
+  const ports = await new Promise<number[]>((resolve, reject) => {
     child.stdout.on("data", (text) => {
-      const found = /127\.0\.0\.1:(\d+)/.exec(text);
-      if (found) resolve(Number(found[1]));
+      const found = [...`${text}`.matchAll(/127\.0\.0\.1:(\d+)/g)];
+      if (found.length > 0) resolve(found.map(([, port]) => Number(port)));
     });
     exited.then(() => reject(new Error(`${args.join(" ")} did not start`)), reject);
   });
+  const [port, healthPort = port] = ports;
   const read = (file: string): string => readFileSync(`/proc/${child.pid}/${file}`, "utf8");
   const megabytes = (name: string): number =>
     (Number(new RegExp(`${name}:\\s*(\\d+)`).exec(read("status"))?.[1]) * 1024) / 1e6;
@@ -35,6 +38,7 @@ export async function startChild([command, ...args]: readonly string[]): Promise
   return {
     port,
     url: `http://127.0.0.1:${port}`,
+    healthUrl: `http://127.0.0.1:${healthPort}`,
     cpuTime: () =>
       readdirSync(`/proc/${child.pid}/task`).reduce((sum, thread) => sum + timeOf(thread), 0),
     loopTime: () => timeOf(`${child.pid}`),

@@ -219,3 +219,15 @@ describe("the CPU device", () => {
     await pool.close();
   });
 });
+
+test("with separateRequests, only the jobs of one request share a batch", async () => {
+  const device = new HeldDevice(3);
+  const { submit } = open(device, { separateRequests: true });
+  const ticket = new Ticket();
+  const results = [submit(job(1), ticket), submit(job(2), ticket), submit(job(3))];
+  await turn();
+  expect(device.sizes()).toEqual([[1, 2], [3]]);
+  device.finish();
+  device.finish();
+  expect(await Promise.all(results)).toEqual([[1], [2, 3], [3, 4, 5]]);
+});
