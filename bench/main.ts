@@ -12,6 +12,7 @@ import { benchNonbinaryErrors } from "./accuracy/nonbinary.ts";
 import { benchPolarErrors } from "./accuracy/polar.ts";
 import { benchScppmErrors } from "./accuracy/scppm.ts";
 import { CASES } from "./cases/index.ts";
+import { benchCeilings } from "./ceilings/section.ts";
 import { benchGpuResources } from "./gpu-resources.ts";
 import { benchLongInputs } from "./long-inputs.ts";
 import { describeMachine, format, type Section } from "./report.ts";
@@ -44,6 +45,7 @@ const SECTIONS: Record<string, Bench> = {
   start: benchStart,
   "wfst-forms": benchWfstForms,
   "working-memory": benchWorkingMemory,
+  ceilings: benchCeilings,
   "long-inputs": benchLongInputs,
   "gmm-large": benchLargeMixtures,
   "reed-solomon-codes": benchReedSolomonCodes,

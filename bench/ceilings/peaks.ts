@@ -35,3 +35,12 @@ export async function measurePeaks(): Promise<Peaks | Missing> {
     })),
   };
 }
+
+export function peaksInWords(peaks: Peaks): string {
+  const rate = (seconds: number): string => (1e-9 / seconds).toPrecision(3);
+  const units = RESOURCES.map((name) => `${name} ${rate(peaks[name])}`);
+  const levels = peaks.levels.map(
+    ({ bytes, read, written }) => `${rate(read)} and ${rate(written)} of ${bytes >> 10} KiB`,
+  );
+  return `Peaks in a nanosecond: ${units.join(", ")}; bytes read and written ${levels.join(", ")}.`;
+}

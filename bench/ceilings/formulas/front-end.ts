@@ -19,9 +19,9 @@ function trackedSymbol(window: number, parts: number): Work {
 }
 
 export const FRONT_END: Formulas = {
-  // A product for each tap of a phase and each part of a sample, and one to blend two phases.
+  // A product for each tap of a phase and each part of a sample, and one to blend each distinct phase.
   "resample/polyphase": ({ settings: s }) =>
-    products(s.outputs * s.tapsPerPhase * (1 + s.complex + s.blends)),
+    products(s.tapsPerPhase * (s.outputs * (1 + s.complex) + s.blends * Math.min(s.outputs, s.up))),
 
   // A transform of the input and one of the output. Real ones take half.
   "resample/dft": ({ settings: s }) => times(s.complex ? 1 : 0.5, fft(s.length), fft(s.outputs)),

@@ -19,12 +19,14 @@ import {
   words,
 } from "../work.ts";
 
-/** The matrix's ones, less those of the 5G layers whose parity bits were not sent. */
-function edgesOf({ settings: s, tables: { layerStart } }: Run): number {
-  const layers = layerStart.length - 1;
-  if (s.e === undefined) return layerStart[layers] * s.z;
-  const reached = 2 + Math.ceil(Math.min(s.start + s.e, s.bufferLength) / s.z);
-  return layerStart[Math.min(Math.max(layers - (s.columns - reached), 4), layers)] * s.z;
+/** A decoder's graph has only the layers that were sent. */
+const edgesOf = ({ settings, tables }: Run): number => tables.column.length * settings.z;
+
+/** The 5G encoder has the whole graph, and needs the layers that its output reaches. */
+function sentEdges({ settings: s, tables: { layerStart } }: Run): number {
+  const filler = s.infoColumns * s.z - s.k;
+  const reached = 2 + Math.ceil(Math.min(s.start + s.e + filler, s.bufferLength) / s.z);
+  return layerStart[Math.max(reached - s.infoColumns, 4)] * s.z;
 }
 
 const sentBits = ({ settings: s }: Run): number =>
@@ -81,7 +83,7 @@ export const LDPC: Formulas = {
   // A rotation and an XOR for each edge, and a mask, shift and OR for each round of interleaving.
   "nr/encode": (run) => {
     const { k, e, crcWidth, modulationOrder, packedIn, packedOut } = run.settings;
-    const coding = bitwise(2 * edgesOf(run) + e * (1 + 3 * Math.log2(modulationOrder)));
+    const coding = bitwise(2 * sentEdges(run) + e * (1 + 3 * Math.log2(modulationOrder)));
     return sum(coding, division(k, crcWidth), packing(k, packedIn), packing(e, packedOut));
   },
 

@@ -80,12 +80,12 @@ export const POLAR: Formulas = {
     return sum(cancellation(run.tables.infoPositions, n, adaptive ? 1 : listSize), reading(run));
   },
 
-  // The CRC, the transform, and a move of each bit on the way in and on the way out.
+  // The CRC, the transform, and a lookup for each bit on the way in and on the way out.
   "nr/polar-encode": ({ settings: s }) =>
     sum(
       division(s.k, s.crcWidth),
       times(s.segments, transform(s.n)),
-      bitwise(s.k + s.e),
+      { shuffles: s.k + s.e },
       packing(s.k + s.e, s.packed),
     ),
 
