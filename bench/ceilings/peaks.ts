@@ -27,7 +27,10 @@ export async function measurePeaks(): Promise<Peaks | Missing> {
   }
   probe.close();
   return {
-    ...(Object.fromEntries(RESOURCES.map((name) => [name, least[name]])) as Peaks),
+    ...(Object.fromEntries(RESOURCES.map((name) => [name, least[name]])) as Record<
+      Resource,
+      number
+    >),
     levels: SIZES.map((bytes) => ({
       bytes,
       read: least[`read ${bytes}`],
