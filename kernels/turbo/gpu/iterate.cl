@@ -69,7 +69,7 @@ FUNCTION void passWindow(Window window, States forward, States beta, int alpha) 
 // `routes` is [decoder, step, window]: the word of the other decoder's arrays that each one reads.
 // `syndromes` is [step, window]: what each bit adds to the CRC's remainder. `soft` is four arrays
 // of `words`: each decoder's messages, and then each one's posteriors.
-KERNEL(LANES)
+ROOMY_KERNEL(LANES)
 iterateBlocks(GLOBAL const i16* RESTRICT channel, GLOBAL const i16* RESTRICT tails,
               GLOBAL const int* RESTRICT routes, GLOBAL const int* RESTRICT syndromes,
               GLOBAL i16* soft, GLOBAL i16* metrics, GLOBAL u8* ok, GLOBAL int* iterations,
