@@ -16,7 +16,6 @@ import { benchCeilings } from "./ceilings/section.ts";
 import { benchGpuResources } from "./gpu-resources.ts";
 import { benchLongInputs } from "./long-inputs.ts";
 import { describeMachine, format, type Section } from "./report.ts";
-import { format, type Section } from "./report.ts";
 import { benchBatching } from "./service/batching.ts";
 import { benchCommand } from "./service/command.ts";
 import { benchBulk, benchIntake, benchMemory, benchSmall } from "./service/http.ts";
