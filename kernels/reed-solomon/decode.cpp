@@ -4,7 +4,7 @@
 namespace softbit::SOFTBIT_ISA {
 namespace {
 
-class ReedSolomonDecoder final : public ItemKernel {
+class ReedSolomonDecoder final : public Kernel {
  public:
   explicit ReedSolomonDecoder(const Settings& settings)
       : code_(settings),
@@ -24,11 +24,19 @@ class ReedSolomonDecoder final : public ItemKernel {
             {"codeword", codeword_ ? bytes : 0}};
   }
 
-  void runItems(std::span<const Item> items) const override {
-    for (const Item& item : items) decode(item);
+  void run(const Batch& batch) const override {
+    for (Frames frames(batch); frames.next();) {
+      Columns syndromes[kMostDepth][kWordsAtOnce];
+      for (int word = 0; word < code_.depth; word++) {
+        const auto words = frames.rows(kReceived, word);
+        corrector_.check({words.data(), size_t(frames.size())}, syndromes[word]);
+      }
+      for (int frame = 0; frame < frames.size(); frame++) correct(frames, frame, syndromes);
+    }
   }
 
  private:
+  using Frames = Group<kWordsAtOnce>;
   enum { kReceived, kErasures, kData, kOk, kCorrected, kWordOk, kCodeword };
 
   // Deals a frame's erasures out to its words.
@@ -48,30 +56,33 @@ class ReedSolomonDecoder final : public ItemKernel {
     }
   }
 
-  void decode(const Item& item) const {
+  void correct(const Frames& frames, int frame, const Columns (*syndromes)[kWordsAtOnce]) const {
     const size_t depth = code_.depth, dataBytes = code_.dataBytes();
     Positions erased[kMostDepth];
     for (size_t word = 0; word < depth; word++) erased[word].count = 0;
-    if (erasures_) listErasures(item[kErasures], erased);
-    std::memcpy(item[kData], item[kReceived], dataBytes);
-    if (codeword_) std::memcpy(item[kCodeword], item[kReceived], code_.frameBytes());
+    if (erasures_) listErasures(frames.at(kErasures, frame), erased);
+    const uint8_t* const received = frames.at(kReceived, frame);
+    uint8_t* const data = frames.at(kData, frame);
+    uint8_t* const codeword = codeword_ ? frames.at(kCodeword, frame) : nullptr;
+    std::memcpy(data, received, dataBytes);
+    if (codeword) std::memcpy(codeword, received, code_.frameBytes());
 
     bool ok = true;
     int32_t corrected = 0;
     for (size_t word = 0; word < depth; word++) {
       Errors errors;
-      const bool found = corrector_.find(item[kReceived] + word, erased[word], errors);
-      item[kWordOk][word] = found;
+      const bool found = corrector_.find(syndromes[word][frame], erased[word], errors);
+      frames.at(kWordOk, frame)[word] = found;
       ok &= found;
       corrected += errors.count;
       for (int i = 0; i < errors.count; i++) {
         const size_t at = errors.at[i] * depth + word;
-        if (at < dataBytes) item[kData][at] ^= errors.values[i];
-        if (codeword_) item[kCodeword][at] ^= errors.values[i];
+        if (at < dataBytes) data[at] ^= errors.values[i];
+        if (codeword) codeword[at] ^= errors.values[i];
       }
     }
-    *item[kOk] = ok;
-    store(item[kCorrected], corrected);
+    *frames.at(kOk, frame) = ok;
+    store(frames.at(kCorrected, frame), corrected);
   }
 
   const ReedSolomonCode code_;

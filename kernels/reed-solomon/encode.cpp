@@ -35,21 +35,26 @@ class ReedSolomonEncoder final : public Kernel {
   }
 
   void run(const Batch& batch) const override {
-    for (Group<1> frame(batch); frame.next();) encode(frame.at(kData, 0), frame.at(kCodeword, 0));
+    for (Group<kWordsAtOnce> frames(batch); frames.next();) encode(frames);
   }
 
  private:
   enum { kData, kCodeword };
 
-  void encode(const uint8_t* data, uint8_t* codeword) const {
-    const size_t depth = code_.depth;
-    const int count = code_.parity;
-    std::memcpy(codeword, data, code_.dataBytes());
+  void encode(const Group<kWordsAtOnce>& frames) const {
+    const size_t depth = code_.depth, dataBytes = code_.dataBytes(), count = frames.size();
+    const size_t parity = code_.parity;
+    const auto codewords = frames.rows(kCodeword);
+    for (size_t f = 0; f < count; f++) std::memcpy(codewords[f], frames.at(kData, f), dataBytes);
     for (size_t word = 0; word < depth; word++) {
-      Columns parity;
-      parities_.combine({data + word, depth, code_.k(), code_.byteMultipliers.data()}, parity);
-      uint8_t* const to = codeword + code_.dataBytes() + word;
-      for (int i = 0; i < count; i++) to[i * depth] = code_.byteOf[parity.at[i]];
+      Columns sums[kWordsAtOnce];
+      const auto words = frames.rows(kData, word);
+      parities_.combineEach({words.data(), count}, {depth, code_.k(), code_.byteMultipliers.data()},
+                            sums);
+      for (size_t f = 0; f < count; f++) {
+        uint8_t* const to = codewords[f] + dataBytes + word;
+        for (size_t i = 0; i < parity; i++) to[i * depth] = code_.byteOf[sums[f].at[i]];
+      }
     }
   }
 

@@ -17,6 +17,13 @@ SOFTBIT_INLINE U8 movedDown(U8 low, U8 high) {
   return movedDown(low, high, std::make_index_sequence<kVectorBytes>());
 }
 
+// Ones in as many bytes, be they none or all.
+SOFTBIT_INLINE U8 firstBytes(int count) {
+  constexpr auto kIndices = []<size_t... I>(std::index_sequence<I...>) { return I8{I...}; };
+  const I8 end = splat<I8>(std::clamp(count, 0, kVectorBytes));
+  return (U8)(kIndices(std::make_index_sequence<kVectorBytes>()) < end);
+}
+
 }  // namespace
 
 KeyEquation::KeyEquation(const ReedSolomonCode& code) : code_(code) {
@@ -25,13 +32,19 @@ KeyEquation::KeyEquation(const ReedSolomonCode& code) : code_(code) {
 
 // With a Fixed number of vectors, they all stay in registers.
 template <int Fixed>
-int KeyEquation::iterate(int vectors, std::span<const uint8_t> erased, KeySolution& out) const {
+int KeyEquation::iterate(const Columns& syndromes, int vectors, std::span<const uint8_t> erased,
+                         KeySolution& out) const {
   constexpr int kMost = Fixed ? Fixed : sizeof out.cells / kVectorBytes;
   const int count = Fixed ? Fixed : vectors, erasures = erased.size();
   U8 cells[kMost + 1];
   // The cells as they were when the degree last grew, divided by the discrepancy of that step.
   Operand earlier[kMost];
-  for (int v = 0; v < count; v++) cells[v] = load<U8>(out.cells + v * kVectorBytes);
+  for (int v = 0; v < count; v++) {
+    const int start = v * kVectorBytes, top = code_.parity + out.most - start;
+    cells[v] = (U8)(firstBytes(top + 1) ^ firstBytes(top)) & 1;
+    if (start >= code_.parity) continue;
+    cells[v] |= load<U8>(syndromes.at + start) & firstBytes(code_.parity - start);
+  }
   cells[count] = U8{};
 
   for (const uint8_t locator : erased) {
@@ -68,14 +81,11 @@ int KeyEquation::iterate(int vectors, std::span<const uint8_t> erased, KeySoluti
 void KeyEquation::solve(const Columns& syndromes, std::span<const uint8_t> erased,
                         KeySolution& out) const {
   out.most = (code_.parity + erased.size()) / 2;
-  const int top = code_.parity + out.most, vectors = top / kVectorBytes + 1;
-  std::memset(out.cells, 0, std::max(vectors, 4) * kVectorBytes);
-  std::memcpy(out.cells, syndromes.at, code_.parity);
-  out.cells[top] = 1;
-  out.degree = vectors == 1   ? iterate<1>(vectors, erased, out)
-               : vectors == 2 ? iterate<2>(vectors, erased, out)
-               : vectors <= 4 ? iterate<4>(vectors, erased, out)
-                              : iterate<0>(vectors, erased, out);
+  const int vectors = (code_.parity + out.most) / kVectorBytes + 1;
+  out.degree = vectors == 1   ? iterate<1>(syndromes, vectors, erased, out)
+               : vectors == 2 ? iterate<2>(syndromes, vectors, erased, out)
+               : vectors <= 4 ? iterate<4>(syndromes, vectors, erased, out)
+                              : iterate<0>(syndromes, vectors, erased, out);
 }
 
 }  // namespace softbit::SOFTBIT_ISA

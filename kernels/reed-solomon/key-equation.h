@@ -30,11 +30,10 @@ class KeyEquation {
   // `erased` holds the locators of at most `parity` bytes.
   void solve(const Columns& syndromes, std::span<const uint8_t> erased, KeySolution& out) const;
 
-  uint8_t inverse(uint8_t element) const { return inverses_[element]; }
-
  private:
   template <int Fixed>
-  int iterate(int vectors, std::span<const uint8_t> erased, KeySolution& out) const;
+  int iterate(const Columns& syndromes, int vectors, std::span<const uint8_t> erased,
+              KeySolution& out) const;
 
   const ReedSolomonCode& code_;
   std::array<uint8_t, 256> inverses_{};

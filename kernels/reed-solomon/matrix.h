@@ -2,6 +2,7 @@
 // and the values of a polynomial at every position are all such products.
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "gf/region.h"
@@ -51,11 +52,13 @@ struct alignas(64) Columns {
 
 // `count` bytes that lie `stride` apart. Each stands for its entry of `multipliers`.
 struct Weights {
-  const uint8_t* bytes;
   size_t stride;
   int count;
   const Multiplier* multipliers;
 };
+
+// Words that share each load of a row. With four, shuffles set the pace in place of loads.
+constexpr int kWordsAtOnce = 4;
 
 class Matrix {
  public:
@@ -63,8 +66,13 @@ class Matrix {
 
   void append(const Columns& row);
 
-  // The weighted sum of the rows from `first`, `step` apart. It writes whole strips.
-  void combine(const Weights& weights, Columns& sum, int first = 0, int step = 1) const;
+  // The sum of the rows from `first`, `step` apart, under the weights at `bytes`. It writes whole
+  // strips.
+  void combine(const uint8_t* bytes, const Weights& weights, Columns& sum, int first = 0,
+               int step = 1) const;
+
+  // The same for each of up to kWordsAtOnce words, from row 0.
+  void combineEach(std::span<uint8_t* const> words, const Weights& weights, Columns* sums) const;
 
  private:
   int strips_;
