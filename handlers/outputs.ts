@@ -6,9 +6,10 @@ import {
   type NdArray,
   product,
 } from "../kernels/arrays/ndarray.ts";
+import { packedLength } from "../kernels/job.ts";
 import { refuseOverLimit } from "./errors.ts";
 import type { Output, OutputSpec, Row } from "./operation.ts";
-import { BATCH, packedLength } from "./shapes.ts";
+import { BATCH } from "./shapes.ts";
 
 /** A long `state`, as the bytes of its text. */
 export interface LongText {

@@ -2,6 +2,19 @@ import { LRUCache } from "lru-cache";
 
 const MAX_ENTRIES = 256;
 
+/** For what is quick to make, such as a plan. */
+export function remembered<Key, Value>(
+  cache: NoInfer<{ get(key: Key): Value | undefined; set(key: Key, value: Value): unknown }>,
+  key: Key,
+  make: () => Value,
+): Value {
+  const known = cache.get(key);
+  if (known !== undefined) return known;
+  const made = make();
+  cache.set(key, made);
+  return made;
+}
+
 /** Results of slow preparation, bounded in bytes. Callers that ask at once share one computation. */
 export class PreparedCache<T extends object> {
   readonly #ready: LRUCache<string, T>;

@@ -1,5 +1,7 @@
 /** Matches arrays to an operation's symbolic shapes. */
+
 import { formatShape, product } from "../kernels/arrays/ndarray.ts";
+import { packedLength } from "../kernels/job.ts";
 import { refuse } from "./errors.ts";
 import type { Configured, Shape } from "./operation.ts";
 import { counted, oneOf } from "./wording.ts";
@@ -16,10 +18,6 @@ export interface Shaped {
   /** Its last axis counts bytes of eight bits. */
   readonly packed: boolean;
   readonly shared?: boolean;
-}
-
-export function packedLength(bits: number): number {
-  return Math.ceil(bits / 8);
 }
 
 /** The lengths that an axis may have; none when it is free. */

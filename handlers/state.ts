@@ -10,8 +10,10 @@
  * Callers keep states across upgrades: the envelope never changes, and a kind whose contents change
  * takes a new version.
  */
+
 import { crc32 } from "node:zlib";
 import { z } from "zod";
+import { bufferOf } from "../kernels/arrays/ndarray.ts";
 import { refuse, refuseOverLimit } from "./errors.ts";
 import { offload, ownBuffer } from "./offload.ts";
 import { INLINE_STATE_BYTES, type StateText, stateString, toStateText } from "./state-text.ts";
@@ -52,7 +54,7 @@ const HEADER = z.object({
 const checksumOf = (text: string): string => crc32(text).toString(16).padStart(8, "0");
 
 function base64url(bytes: Uint8Array): string {
-  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString("base64url");
+  return bufferOf(bytes).toString("base64url");
 }
 
 /** Refuses a request whose state could not be sent back, before any work is done for it. */

@@ -1,5 +1,7 @@
 /** The one place where bytes become text. */
+
 import { isUtf8 } from "node:buffer";
+import { bufferOf } from "../kernels/arrays/ndarray.ts";
 import { refuse } from "./errors.ts";
 
 export type TextEncoding = "utf-8" | "utf-16le" | "utf-16be" | "utf-32";
@@ -41,7 +43,7 @@ export function decodeText(bytes: Uint8Array, field: string): string {
   const encoding = detectEncoding(bytes);
   if (encoding === "utf-32") refuse(field, `${field} is UTF-32 text. Save it as UTF-8.`);
   if (encoding === undefined && !isUtf8(bytes)) {
-    return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString("latin1");
+    return bufferOf(bytes).toString("latin1");
   }
   try {
     return new TextDecoder(encoding, { fatal: true }).decode(bytes);

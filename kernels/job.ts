@@ -119,9 +119,14 @@ export function inBackground<P extends Plan>(plan: P): P {
   return low as P;
 }
 
+/** The bytes of packed bits. */
+export function packedLength(bits: number): number {
+  return Math.ceil(bits / 8);
+}
+
 /** The size of a port that holds `bits` bits. */
 export function bitBytes(bits: number, packed: boolean | undefined): number {
-  return packed ? Math.ceil(bits / 8) : bits;
+  return packed ? packedLength(bits) : bits;
 }
 
 /** Independent items for one plan. Each input holds its items back to back. */

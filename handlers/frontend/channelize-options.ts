@@ -1,10 +1,12 @@
 /** From the parameters of `frontend/channelize` to its stages. */
+
 import { hash } from "node:crypto";
 import { LRUCache } from "lru-cache";
 import { z } from "zod";
 import { ALGORITHMS } from "../../kernels/channelize/plan.ts";
 import { refuse } from "../errors.ts";
 import type { Input, Settings } from "../operation.ts";
+import { remembered } from "../prepared-cache.ts";
 import { warnUnused } from "../unused.ts";
 import { Channelizer } from "./channelizer.ts";
 import { resampleParameters } from "./resample-options.ts";
@@ -138,9 +140,7 @@ export function chooseStages(settings: ChannelizeSettings): {
     rows: wanted.length,
     stagesFor(input) {
       const taps = input && readTaps(input, channels);
-      const stages = cache.get(key + taps?.id) ?? buildStages(parameters, wanted, taps);
-      cache.set(key + taps?.id, stages);
-      return stages;
+      return remembered(cache, key + taps?.id, () => buildStages(parameters, wanted, taps));
     },
   };
 }

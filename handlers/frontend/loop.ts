@@ -8,6 +8,7 @@ import { runPieces } from "../../kernels/pieces.ts";
 import { bytesPerSample } from "../../kernels/resample/plan.ts";
 import type { Loop } from "../../kernels/timing/plan.ts";
 import type { OutputSpec } from "../operation.ts";
+import { remembered } from "../prepared-cache.ts";
 import { refuseDamagedState } from "../state.ts";
 import { advance, type Stream, silence, stretchOf } from "./stream.ts";
 
@@ -97,8 +98,7 @@ export async function runLoop<Out extends string>(
     samples: Uint8Array,
   ): Promise<void> {
     const length = samples.length / bytesPerSample(complex);
-    const plan = plans.get(length) ?? loop.plan(length);
-    plans.set(length, plan);
+    const plan = remembered(plans, length, () => loop.plan(length));
     const into: Record<string, Uint8Array> = { next };
     for (const [name, bytes] of wanted) {
       const at = (row * room + totals[row]) * bytes;

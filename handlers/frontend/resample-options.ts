@@ -6,6 +6,7 @@ import { type Interpolation, MODES } from "../../kernels/resample/plan.ts";
 import type { Ratio } from "../../kernels/resample/ratio.ts";
 import { refuse, refuseBoth } from "../errors.ts";
 import type { Input, Settings } from "../operation.ts";
+import { remembered } from "../prepared-cache.ts";
 import { warnUnused } from "../unused.ts";
 import { rate } from "./parameters.ts";
 import {
@@ -77,9 +78,7 @@ function cached(
   const key = JSON.stringify(options);
   return (input) => {
     const taps = input && readTaps(input, phases);
-    const resampler = resamplers.get(key + taps?.id) ?? make(taps);
-    resamplers.set(key + taps?.id, resampler);
-    return resampler;
+    return remembered(resamplers, key + taps?.id, () => make(taps));
   };
 }
 

@@ -1,7 +1,9 @@
 /** Decodes rate-matched code blocks of one size, whatever their E and their HARQ history. */
+
 import { LRUCache } from "lru-cache";
 import type { Submit } from "../../kernels/job.ts";
 import { type DecodePlan, type DecodeRequest, decodePlan } from "../../kernels/ldpc/plan.ts";
+import { remembered } from "../prepared-cache.ts";
 import { nrCode } from "./base-graphs.ts";
 import { type CodeBlock, filledLength } from "./code-block.ts";
 import type { SoftBuffers } from "./harq.ts";
@@ -68,12 +70,7 @@ export function blockDecoder(decoding: BlockDecoding): BlockDecoder {
   return async (blocks, submit) => {
     const { llr, dtype, e, count, earlier } = blocks;
     const key = `${e} ${dtype} ${earlier?.columns}`;
-    let prepared = plans.get(key);
-    if (!prepared) {
-      prepared = prepare(decoding, blocks);
-      plans.set(key, prepared);
-    }
-    const { plan, columns } = prepared;
+    const { plan, columns } = remembered(plans, key, () => prepare(decoding, blocks));
     const inputs = { llr, harqIn: earlier?.llr };
     const { bits, ok, iterations, harqOut } = await submit({ plan, items: count, inputs });
     return { bits, ok, iterations, soft: { columns, llr: harqOut } };

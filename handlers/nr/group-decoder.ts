@@ -4,9 +4,9 @@
  */
 import type { Submit } from "../../kernels/job.ts";
 import type { BlockGroups } from "../../kernels/nr/plan.ts";
+import { gatherRows } from "../concat.ts";
 import type { BlockDecoder, DecodedBlocks, ReceivedBlocks } from "./block-decoder.ts";
 import type { SoftBuffers } from "./harq.ts";
-import { gatherRows } from "./rows.ts";
 
 export interface ReceivedGroups extends Pick<ReceivedBlocks, "dtype" | "earlier"> {
   /** The transport blocks. */

@@ -3,6 +3,7 @@ import { joinPlan, type SplitPlan, splitPlan } from "../../kernels/nr/plan.ts";
 import { llrInput, okOutput } from "../decoder-fields.ts";
 import { DECODER_LIMITS, decoderOptions, decoderParameters } from "../ldpc/decoder-options.ts";
 import { defineOperation, type Operation } from "../operation.ts";
+import { remembered } from "../prepared-cache.ts";
 import { STATE_LIMITS } from "../state.ts";
 import { blockDecoder } from "./block-decoder.ts";
 import { derivedSizeOutputs, derivedSizes } from "./derived-sizes.ts";
@@ -86,8 +87,9 @@ information. It descrambles if \`rnti\` and \`scramblingId\` are given, decodes 
 
         let parted: { shorter: Uint8Array; longer?: Uint8Array } = { shorter: llr.data };
         if (scrambled || groups.longerBlocks > 0) {
-          const plan = splits.get(`${g} ${dtype}`) ?? splitPlan(groups, scrambled, dtype);
-          splits.set(`${g} ${dtype}`, plan);
+          const plan = remembered(splits, `${g} ${dtype}`, () =>
+            splitPlan(groups, scrambled, dtype),
+          );
           const inputs = { llr: llr.data, seed: seedInput(transport, items) };
           parted = await submit({ plan, items, inputs });
         }

@@ -1,4 +1,5 @@
 /** An encoder or decoder as a simulation calls it: on packed bits that need no checking. */
+
 import { bytesOf } from "../../kernels/arrays/ndarray.ts";
 import type { Submit } from "../../kernels/job.ts";
 import { configure } from "../bound.ts";
@@ -6,6 +7,7 @@ import { commonFields } from "../common-fields.ts";
 import { InputError } from "../errors.ts";
 import type { Configured, Input, Operation } from "../operation.ts";
 import { ScalarChecker } from "../parameters.ts";
+import { remembered } from "../prepared-cache.ts";
 import { allowedLengths } from "../shapes.ts";
 
 export interface Binding {
@@ -53,8 +55,7 @@ export class Stage {
     outputs: readonly string[],
     { parameters, assets, warnings }: Binding,
   ): Promise<Stage> {
-    const checker = checkers.get(operation) ?? new ScalarChecker(operation);
-    checkers.set(operation, checker);
+    const checker = remembered(checkers, operation, () => new ScalarChecker(operation));
     const wanted = outputs.filter((name) => name in operation.outputs);
     try {
       const packing = "packed" in commonFields(operation) && { packed: true };

@@ -7,6 +7,7 @@ import { refuseOverLimit } from "../errors.ts";
 import { HARQ_STATE } from "../nr/harq.ts";
 import { blockCrc } from "../nr/parameters.ts";
 import { defineOperation, type Operation } from "../operation.ts";
+import { remembered } from "../prepared-cache.ts";
 import { checkStateSize, openState, STATE_LIMITS, sealState } from "../state.ts";
 import { warnUnused } from "../unused.ts";
 import { EXAMPLE } from "./example.ts";
@@ -86,8 +87,9 @@ filler bits are known zeros.`,
           : undefined;
         const dtype = llr.dtype === "int8" ? "int8" : "float32";
         const key = `${e} ${dtype} ${harqIn}`;
-        const plan = plans.get(key) ?? decoderPlan(code, { ...options, e, dtype, harqIn });
-        plans.set(key, plan);
+        const plan = remembered(plans, key, () =>
+          decoderPlan(code, { ...options, e, dtype, harqIn }),
+        );
         const inputs = { llr: llr.data, harqIn: earlier?.payload };
         const { harqOut: payload, ...outputs } = await submit({ plan, items, inputs });
         if (!harqOut) return { outputs };

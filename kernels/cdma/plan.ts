@@ -1,5 +1,5 @@
 /** Jobs for multiuser detection. An item is a half slot. */
-import { definePlan, type Plan } from "../job.ts";
+import { bitBytes, definePlan, type Plan } from "../job.ts";
 import { burstLength, type Link, pulseOf, rowLengths, shapedLength, streamsOf } from "./link.ts";
 
 export const FIRST_STAGES = ["rake", "pre-fsc", "post-fsc", "mmse"] as const;
@@ -143,7 +143,7 @@ export function cdmaPlan(link: Link, detection: Detection): CdmaPlan {
       frequencyOffsets: hasOffsets ? 4 * users : 0,
     },
     outputs: {
-      bits: bits ? users * (packed ? Math.ceil(rows.bits / 8) : rows.bits) : 0,
+      bits: bits ? users * bitBytes(rows.bits, packed) : 0,
       ok: 1,
       estimate: estimate ? 8 * users * rows.symbols : 0,
       symbols: symbols ? 8 * users * rows.symbols : 0,

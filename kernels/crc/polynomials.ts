@@ -17,3 +17,8 @@ export const CRCS = {
 } as const satisfies Record<string, CrcSpec>;
 
 export type CrcName = keyof typeof CRCS;
+
+/** How a plan names a CRC. A width of 0 is none. */
+export function crcSettings(crc?: CrcSpec): { crcWidth: number; crcPolynomial: number } {
+  return { crcWidth: crc?.width ?? 0, crcPolynomial: crc?.polynomial ?? 0 };
+}

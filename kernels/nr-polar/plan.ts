@@ -1,5 +1,6 @@
 /** The plans of the 5G control channels. An item is one payload, of one or two segments. */
-import type { CrcSpec } from "../crc/polynomials.ts";
+
+import { type CrcSpec, crcSettings } from "../crc/polynomials.ts";
 import { bitBytes, definePlan, type Plan } from "../job.ts";
 import { listCost } from "../polar-list/plan.ts";
 
@@ -41,7 +42,7 @@ function chainFields(chain: Chain, packed: boolean) {
   const { id, tables, crc, ...sizes } = chain;
   return {
     tables: { id, arrays: tables },
-    settings: { ...sizes, crcWidth: crc.width, crcPolynomial: crc.polynomial, packed },
+    settings: { ...sizes, ...crcSettings(crc), packed },
     rnti: chain.masked ? 2 : 0,
     bytes: (bits: number): number => bitBytes(bits, packed),
   };

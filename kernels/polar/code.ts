@@ -1,5 +1,6 @@
 /** A polar code, as its encoder and all its decoders see it. */
-import type { CrcSpec } from "../crc/polynomials.ts";
+
+import { type CrcSpec, crcSettings } from "../crc/polynomials.ts";
 import type { PlanFields } from "../job.ts";
 
 /** As in code.h. */
@@ -30,6 +31,6 @@ export function codeFields(
   const { id, n, infoPositions, crc, systematic } = code;
   return {
     tables: { id, arrays: { infoPositions } },
-    settings: { n, systematic, crcWidth: crc?.width ?? 0, crcPolynomial: crc?.polynomial ?? 0 },
+    settings: { n, systematic, ...crcSettings(crc) },
   };
 }

@@ -81,7 +81,7 @@ export function encoderPlan(code: ScppmCode, packed = false): Plan<"bits", "symb
       id: `${nameOf(code)} encoder`,
       arrays: { sources: encoderSources(code), randomizer: randomizerOf(code) },
     },
-    inputs: { bits: packed ? Math.ceil(sizes.k / 8) : sizes.k },
+    inputs: { bits: bitBytes(sizes.k, packed) },
     outputs: { symbols: 4 * sizes.symbols },
     cost: 1.5 * code.length,
   });

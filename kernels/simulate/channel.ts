@@ -1,5 +1,7 @@
 /** The channels that a simulation sends frames through, and the levels of their noise. */
+
 import { bytesOf } from "../arrays/ndarray.ts";
+import { packedLength } from "../job.ts";
 
 export const NOISES = ["normal", "flips", "poisson"] as const;
 export type Noise = (typeof NOISES)[number];
@@ -29,7 +31,7 @@ const MOST_COUNT = 255;
 const LEAST_RATE = 1e-9;
 
 export function sentBytes({ form, length }: Channel): number {
-  return form === "slots" ? 4 * length : Math.ceil(length / 8);
+  return form === "slots" ? 4 * length : packedLength(length);
 }
 
 export function levelBytes({ noise }: Channel): number {
@@ -37,7 +39,7 @@ export function levelBytes({ noise }: Channel): number {
 }
 
 export function receivedBytes({ noise, form, length, slots }: Channel): number {
-  if (form === "bits") return Math.ceil(length / 8);
+  if (form === "bits") return packedLength(length);
   return length * slots * (form === "slots" && noise === "poisson" ? 1 : 4);
 }
 

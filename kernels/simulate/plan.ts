@@ -1,5 +1,5 @@
 /** Plans for the steps of a simulated link that are not its code's. */
-import { definePlan, type Job, type Plan } from "../job.ts";
+import { definePlan, type Job, type Plan, packedLength } from "../job.ts";
 import { DRAW_BYTES } from "../random/draws.ts";
 import { type Channel, FORMS, levelBytes, NOISES, receivedBytes, sentBytes } from "./channel.ts";
 
@@ -9,7 +9,7 @@ export function sourcePlan(bits: number): Plan<"draw", "bits"> {
     kernel: "simulate/source",
     settings: { bits },
     inputs: { draw: DRAW_BYTES },
-    outputs: { bits: Math.ceil(bits / 8) },
+    outputs: { bits: packedLength(bits) },
     cost: 40 + bits / 64,
   });
 }
@@ -19,7 +19,7 @@ export function countPlan(bits: number, decodedBytes: number): Plan<"sent" | "de
   return definePlan({
     kernel: "simulate/count",
     settings: { bits, decodedBytes },
-    inputs: { sent: Math.ceil(bits / 8), decoded: decodedBytes },
+    inputs: { sent: packedLength(bits), decoded: decodedBytes },
     outputs: { errors: 4 },
     cost: 20 + bits / 128,
   });

@@ -1,6 +1,6 @@
 import { crc32 } from "node:zlib";
 import { describe, expect, test } from "vitest";
-import { gatherRows } from "../../../handlers/nr/rows.ts";
+import { gatherRows } from "../../../handlers/concat.ts";
 import { INLINE_STATE_BYTES } from "../../../handlers/state-text.ts";
 import { cleanLlr, message, noisyLlr, text } from "../../kernels/nr/bits.ts";
 import { fromNpz, type Query, toNpz, useServer } from "../../support/server.ts";

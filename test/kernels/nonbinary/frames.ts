@@ -93,22 +93,6 @@ export function decodeJob(frames: Frames, options: Partial<Decoding> = {}): Job 
   return { plan: decoderPlan(frames.code, decoding), items: frames.count, inputs };
 }
 
-export function score(
-  { count, codeword }: Frames,
-  outputs: Record<string, Uint8Array>,
-): { fer: number; iterations: number } {
-  const bytes = codeword.length / count;
-  let [wrong, iterations] = [0, 0];
-  for (let frame = 0; frame < count; frame++) {
-    const [sent, found] = [codeword, outputs.codeword].map((all) =>
-      all.subarray(frame * bytes, (frame + 1) * bytes),
-    );
-    wrong += Math.abs(Buffer.compare(sent, found));
-    iterations += Buffer.from(outputs.iterations.subarray(4 * frame, 4 * frame + 4)).readInt32LE();
-  }
-  return { fer: wrong / count, iterations: iterations / count };
-}
-
 /** Each arithmetic from LLRs, and the float ones from a table. */
 export function nonbinaryGpuJobs(): Job[] {
   const frames = makeFrames(codeOf(2, irregularMatrix(2, 7, 3)), 2, 1);
