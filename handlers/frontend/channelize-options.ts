@@ -1,5 +1,4 @@
 /** From the parameters of `frontend/channelize` to its stages. */
-
 import { hash } from "node:crypto";
 import { LRUCache } from "lru-cache";
 import { z } from "zod";

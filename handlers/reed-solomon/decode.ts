@@ -1,4 +1,5 @@
 import { decoderPlan } from "../../kernels/reed-solomon/plan.ts";
+import { okOutput } from "../decoder-fields.ts";
 import { defineOperation, type Operation } from "../operation.ts";
 import { EXAMPLE } from "./example.ts";
 import { axesOf, CODE_LIMITS, codeParameters, selectCode } from "./parameters.ts";
@@ -26,11 +27,7 @@ frameBytes is depth times n, and dataBytes is depth times k.`,
   },
   outputs: {
     data: { dtype: "uint8", shape: ["...", "dataBytes"], description: "The corrected data." },
-    ok: {
-      dtype: "bool",
-      shape: ["..."],
-      description: "Every word is a codeword after its corrections.",
-    },
+    ok: okOutput("every word is a codeword after its corrections."),
     corrected: {
       dtype: "int32",
       shape: ["..."],
