@@ -68,7 +68,8 @@ void Recovery::quantize(const Source* llr, const uint8_t* earlier, uint8_t* late
     code_.select(
         [&](int done, int place, int count) { quantizer(llr + done, count, words + place); });
   }
-  std::fill(words + sendable, words + code_.length, 0);
+  std::fill(work.words, words, 0);
+  std::fill(words + sendable, words + code_.length + kMargin, 0);
   // The place of the filler, which is known to be zero.
   words[code_.length] = CHANNEL_LIMIT;
 }
