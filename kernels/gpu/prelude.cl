@@ -2,7 +2,11 @@
 //
 // Use no vector types and no `long` or plain `char`; `u8` to `i64` say what is meant. SHARED
 // declares an array at the top of a kernel, and SHARED_POINTER points into one. Every work item of
-// a group must reach each BARRIER(): lanes never run in lock step.
+// a group must reach each BARRIER(): lanes never run in lock step. A function that takes a SHARED
+// array is TOGETHER, since PoCL may give all groups one copy of it unless the function is inlined.
+//
+// A struct moves in one wide access only if it is ALIGNED to its size. Otherwise each field takes
+// an access of its own, whose stride wastes sectors and banks.
 //
 // Left to itself, NVIDIA's assembler may spill registers to keep more groups resident. A
 // ROOMY_KERNEL asks it for only two, and a LONE_KERNEL, for groups of up to 1024, for one.
@@ -15,6 +19,8 @@
 #define ROOMY_KERNEL(mostItems) __kernel void
 #define LONE_KERNEL(mostItems) __kernel void
 #define FUNCTION static inline
+#define TOGETHER FUNCTION __attribute__((always_inline))
+#define ALIGNED(bytes) __attribute__((aligned(bytes)))
 #define GLOBAL __global
 #define SHARED __local
 #define SHARED_POINTER __local
@@ -42,6 +48,8 @@ typedef ulong u64;
 #define ROOMY_KERNEL(mostItems) extern "C" __global__ void __launch_bounds__(mostItems, 2)
 #define LONE_KERNEL(mostItems) extern "C" __global__ void __launch_bounds__(mostItems, 1)
 #define FUNCTION static __device__ __forceinline__
+#define TOGETHER FUNCTION
+#define ALIGNED(bytes) __align__(bytes)
 #define GLOBAL
 #define SHARED __shared__
 #define SHARED_POINTER
@@ -70,3 +78,7 @@ typedef unsigned char u8;
 typedef short i16;
 typedef unsigned short u16;
 typedef unsigned int u32;
+
+typedef struct ALIGNED(16) {
+  float at[4];
+} FourFloats;

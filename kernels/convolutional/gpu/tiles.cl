@@ -1,6 +1,9 @@
 // Where a tile lies, and its way in and out. These follow decode.cpp and reader.cpp to the bit.
 
 #define BLOCK 128
+// The work items that read a tile, and those that share a block: a sector of floats.
+#define READERS 64
+#define BLOCK_READERS 8
 #define LEAST_KEY (4 * 27)
 #define MOST_KEY (4 * 227)
 
@@ -43,29 +46,45 @@ FUNCTION float valueAt(Values from, int index) {
   return (float)(1 - 2 * (*byte >> (from.source == 3 ? 7 - (at & 7) : 0) & 1));
 }
 
-FUNCTION int levelOf(Values from, int start, int end) {
-  int level = 0, ceiling = MOST_KEY;
+typedef struct {
+  int sum, count, largest;
+} Tally;
+
+// Every work item calls it, with the block that it shares.
+TOGETHER int levelOf(Values from, int start, int end, SHARED_POINTER Tally* tallies) {
+  const int part = ITEM % BLOCK_READERS;
+  int level = 0, ceiling = MOST_KEY, settled = 0;
   for (int round = 0; round < 2; round++) {
     int sum = 0, count = 0, largest = 0;
-    for (int at = start; at < end; at++) {
+    for (int at = start + part; at < end && !settled; at += BLOCK_READERS) {
       const int key = BITS_OF(valueAt(from, at)) >> 21 & 1023;
       if (key <= LEAST_KEY || key >= ceiling) continue;
       sum += key;
       count++;
       largest = max(largest, key);
     }
-    level = sum / max(count, 1);
-    if (largest <= level + 16) break;
+    const Tally own = {sum, count, largest};
+    tallies[ITEM] = own;
+    BARRIER();
+    for (int other = 1; other < BLOCK_READERS; other++) {
+      sum += tallies[ITEM ^ other].sum;
+      count += tallies[ITEM ^ other].count;
+      largest = max(largest, tallies[ITEM ^ other].largest);
+    }
+    BARRIER();
+    level = settled ? level : sum / max(count, 1);
+    settled = largest <= level + 16;
     ceiling = min(level + 12, MOST_KEY);
   }
   return level;
 }
 
 // A group for each tile.
-KERNEL(64)
+ROOMY_KERNEL(READERS)
 readTiles(Plan plan, GLOBAL const u8* llr, GLOBAL const u8* next, GLOBAL int* allLevels,
           GLOBAL i16* allWords, GLOBAL u8* heard) {
   SHARED int fractions, levelSum, levelCount, nonzero;
+  SHARED Tally tallies[READERS];
   const int item = GROUP / plan->tiles, tile = GROUP % plan->tiles;
   const int first = valuesBefore(plan, startOf(plan, tile));
   const int count = valuesBefore(plan, endOf(plan, tile)) - first;
@@ -93,13 +112,18 @@ readTiles(Plan plan, GLOBAL const u8* llr, GLOBAL const u8* next, GLOBAL int* al
   BARRIER();
 
   const int scaled = fractions;
-  for (int block = ITEM; scaled && block < blocks; block += GROUP_SIZE) {
-    const int level =
-        levelOf(from, block * BLOCK, block + 1 < blocks ? (block + 1) * BLOCK : count);
-    levels[block] = level;
-    ATOMIC_ADD(&levelSum, level);
-    ATOMIC_ADD(&levelCount, level > 0 ? 1 : 0);
-  }
+  const int measured = scaled ? blocks : 0;
+  int base = 0;
+  do {
+    const int block = base + ITEM / BLOCK_READERS;
+    const int end = block >= measured ? 0 : block + 1 < blocks ? (block + 1) * BLOCK : count;
+    const int level = levelOf(from, block * BLOCK, end, tallies);
+    if (block < measured && ITEM % BLOCK_READERS == 0) {
+      levels[block] = level;
+      ATOMIC_ADD(&levelSum, level);
+      ATOMIC_ADD(&levelCount, level > 0 ? 1 : 0);
+    }
+  } while ((base += READERS / BLOCK_READERS) < measured);
   BARRIER();
 
   const int common = levelCount ? levelSum / levelCount : 4 * 127;

@@ -8,20 +8,14 @@
 #endif
 
 #define HARD_DIGITS 11
-// PoCL may give all groups one copy of a SHARED array that a function takes.
-#ifdef __OPENCL_VERSION__
-#define HARD_INLINE FUNCTION __attribute__((always_inline))
-#else
-#define HARD_INLINE FUNCTION
-#endif
 
 FUNCTION int hardElement(int block, int element, int z) {
   return block * z + (element < z ? element : element - z);
 }
 
 // The sum over one check of `values`, in which `blockOf` gives each edge's block.
-HARD_INLINE u32 hardSum(HARD_STATE const u32* values, GLOBAL const int* blockOf,
-                        GLOBAL const int* layerStart, GLOBAL const int* shift, int z, int check) {
+TOGETHER u32 hardSum(HARD_STATE const u32* values, GLOBAL const int* blockOf,
+                     GLOBAL const int* layerStart, GLOBAL const int* shift, int z, int check) {
   const int layer = check / z, i = check - layer * z;
   u32 sum = 0;
   for (int e = layerStart[layer]; e < layerStart[layer + 1]; e++) {
@@ -30,18 +24,24 @@ HARD_INLINE u32 hardSum(HARD_STATE const u32* values, GLOBAL const int* blockOf,
   return sum;
 }
 
-// Writes the bits at `positions` of the group's frames.
-HARD_INLINE void hardWrite(HARD_STATE const u32* decided, GLOBAL const int* positions, int count,
-                           int packed, int frames, GLOBAL u8* out) {
+// Writes the bits at `positions` of the group's frames. A work item has one byte of all of them,
+// so it looks its bits up once.
+TOGETHER void hardWrite(HARD_STATE const u32* decided, GLOBAL const int* positions, int count,
+                        int packed, int frames, GLOBAL u8* out) {
   const int width = packed ? 8 : 1, bytes = (count + width - 1) / width;
   out += (u64)GROUP * 32 * bytes;
-  for (int at = ITEM; at < frames * bytes; at += GROUP_SIZE) {
-    const int frame = at / bytes, first = (at - frame * bytes) * width;
-    u32 byte = 0;
-    for (int i = first; i < first + width; i++) {
-      byte = byte << 1 | (i < count ? decided[positions[i]] >> frame & 1 : 0);
+  for (int at = ITEM; at < bytes; at += GROUP_SIZE) {
+    u32 words[8];
+#pragma unroll
+    for (int i = 0; i < 8; i++) {
+      words[i] = i < width && at * width + i < count ? decided[positions[at * width + i]] : 0;
     }
-    out[at] = (u8)byte;
+    for (int frame = 0; frame < frames; frame++) {
+      u32 byte = 0;
+#pragma unroll
+      for (int i = 0; i < 8; i++) byte = byte << 1 | (words[i] >> frame & 1);
+      out[frame * bytes + at] = (u8)(byte >> (8 - width));
+    }
   }
 }
 
@@ -110,11 +110,15 @@ decodeHard(GLOBAL const u8* input, GLOBAL const u32* draw, GLOBAL u8* bits, GLOB
       u32 words[4];
       randomBlock(draw + 4 * (first + frame), STREAM_DISTURBANCE, done * blockStride + block,
                   words);
+      u32 hits = 0;
 #pragma unroll
       for (int i = 0; i < 16; i++) {
-        if ((int)(words[i / 4] >> i % 4 * 8 & 255) < threshold && 16 * block + i < length) {
-          ATOMIC_OR(&disturbed[16 * block + i], 1u << frame);
-        }
+        hits |= (u32)((int)(words[i / 4] >> i % 4 * 8 & 255) < threshold) << i;
+      }
+      // Blocks start in two banks only, so each pair of them begins at a different bit.
+      for (int turn = 0; turn < 16; turn++) {
+        const int i = (turn + block / 2) & 15, bit = 16 * block + i;
+        if ((hits >> i & 1) && bit < length) ATOMIC_OR(&disturbed[bit], 1u << frame);
       }
     }
     BARRIER();

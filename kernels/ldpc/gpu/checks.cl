@@ -21,11 +21,11 @@
 #endif
 
 // A circulant: the first slot of its block column, and its shift.
-typedef struct {
+typedef struct ALIGNED(8) {
   int start, shift;
 } Edge;
 
-typedef struct {
+typedef struct ALIGNED(16) {
   int firstEdge, degree;
   // Where its checks' state starts.
   int state;
@@ -90,9 +90,9 @@ typedef struct {
 } Check;
 
 FUNCTION Check checkAt(GLOBAL const Layer* layers, GLOBAL const Edge* edges, Cursor at) {
-  GLOBAL const Layer* layer = layers + at.block;
-  const int holed = layer->holed && at.element == 0;
-  const Check check = {edges + layer->firstEdge, layer->degree - holed, holed, layer->state,
+  const Layer layer = layers[at.block];
+  const int holed = layer.holed && at.element == 0;
+  const Check check = {edges + layer.firstEdge, layer.degree - holed, holed, layer.state,
                        at.element};
   return check;
 }

@@ -93,8 +93,7 @@ export function planDecoding(
 
   const columns = neededColumns(plan, tables);
   const posteriorBytes = (columns * s.z + program.loanSlots) * s.wordBytes;
-  const suitsChip = s.z >= LEAST_Z_ON_CHIP && !s.staircase;
-  const usual = suitsChip ? [...ON_CHIP, ACROSS_LANES] : [ACROSS_LANES];
+  const usual = s.z >= LEAST_Z_ON_CHIP ? [...ON_CHIP, ACROSS_LANES] : [ACROSS_LANES];
   const placement = (forced.placement ? [forced.placement] : usual).find((candidate) =>
     holds(candidate, posteriorBytes, 4 * program.stateWords, limits),
   );

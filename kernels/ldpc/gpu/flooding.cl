@@ -4,7 +4,7 @@
 
 // One of a block column's edges: where its layer's state starts, its shift, its place in the layer,
 // and whether check 0 lacks it.
-typedef struct {
+typedef struct ALIGNED(16) {
   int state, shift, place, holed;
 } Gather;
 
@@ -61,11 +61,11 @@ FUNCTION void sumAll(const Frame* frame, GLOBAL const Word* channel, int columns
     const int slot = at.block * frame->z + at.element, end = gatherStart[at.block + 1];
     Belief belief = beliefOf(channel[slot * frame->lanes]);
     for (int i = gatherStart[at.block]; i < end; i++) {
-      GLOBAL const Gather* gather = gathers + i;
-      const int turned = at.element - gather->shift;
-      if (gather->holed && turned == 0) continue;
+      const Gather gather = gathers[i];
+      const int turned = at.element - gather.shift;
+      if (gather.holed && turned == 0) continue;
       const int element = turned < 0 ? turned + frame->z : turned;
-      add(&belief, messageOf(frame, gather->state, element, gather->place));
+      add(&belief, messageOf(frame, gather.state, element, gather.place));
     }
     *posteriorAt(frame, slot) = (Word)totalOf(&belief);
   }

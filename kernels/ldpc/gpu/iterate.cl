@@ -15,6 +15,11 @@ FUNCTION Word beliefFrom(Word llr) { return llr; }
 FUNCTION Word llrFrom(Word belief) { return belief; }
 #endif
 
+// Frames lie apart and their posteriors are interleaved, so a copy between the two takes four words
+// of one lane and then four of the next: both sides touch few sectors.
+FUNCTION int copiedLane(int at, int laneBits) { return at >> 2 & ((1 << laneBits) - 1); }
+FUNCTION int copiedSlot(int at, int laneBits) { return (at >> laneBits & ~3) | (at & 3); }
+
 // `frames` holds channel values before and posteriors after. A frame has `slots` posteriors and
 // loans, and `stateWords` of state. `ok` is the verdict of the parity checks.
 ROOMY_KERNEL(MOST_ITEMS)
@@ -45,7 +50,8 @@ iterate(GLOBAL Word* RESTRICT frames, GLOBAL const Scaling* RESTRICT scalings,
   const int worker = ITEM >> laneBits, workers = GROUP_SIZE >> laneBits;
   const int firstItem = GROUP << laneBits, length = columns * z;
   const int present = firstItem + lane < items, item = present ? firstItem + lane : firstItem;
-  GLOBAL Word* words = frames + (i64)item * length;
+  GLOBAL Word* words = frames + (i64)firstItem * length;
+  const int copies = (length + 3) / 4 * 4 * lanes;
 
   Frame frame;
 #if CHIP_BYTES
@@ -72,10 +78,12 @@ iterate(GLOBAL Word* RESTRICT frames, GLOBAL const Scaling* RESTRICT scalings,
   frame.blockStep = workers / z;
   frame.elementStep = workers % z;
 
-  for (int slot = worker; present && slot < length; slot += workers) {
-    const Word belief = beliefFrom(words[slot]);
-    *posteriorAt(&frame, slot) = belief;
-    if (!LAYERED) channel[slot * lanes] = belief;
+  for (int at = ITEM; at < copies; at += GROUP_SIZE) {
+    const int other = copiedLane(at, laneBits), slot = copiedSlot(at, laneBits);
+    if (firstItem + other >= items || slot >= length) continue;
+    const Word belief = beliefFrom(words[other * length + slot]);
+    posteriorAt(&frame, slot)[other - lane] = belief;
+    if (!LAYERED) channel[slot * lanes + other - lane] = belief;
   }
   for (int i = worker; present && i < stateWords; i += workers) frame.state[i * lanes] = NO_MESSAGE;
   BARRIER();
@@ -110,7 +118,9 @@ iterate(GLOBAL Word* RESTRICT frames, GLOBAL const Scaling* RESTRICT scalings,
     }
   } while (running);
 
-  for (int slot = worker; present && slot < length; slot += workers) {
-    words[slot] = llrFrom(*posteriorAt(&frame, slot));
+  for (int at = ITEM; at < copies; at += GROUP_SIZE) {
+    const int other = copiedLane(at, laneBits), slot = copiedSlot(at, laneBits);
+    if (firstItem + other >= items || slot >= length) continue;
+    words[other * length + slot] = llrFrom(posteriorAt(&frame, slot)[other - lane]);
   }
 }

@@ -18,7 +18,7 @@ typedef struct {
   // The slot of the copy. A second one follows, which stays as it was taken.
   int copy;
   // Where its layer's state starts, and its place in the layer.
-  int state, place;
+  int state, place, padding;
 } Loan;
 
 FUNCTION void takeLoan(const Frame* frame, GLOBAL const Loan* loan, int element) {

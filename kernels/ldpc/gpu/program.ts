@@ -125,7 +125,7 @@ function listStages(
       for (let e = layerStart[layer] + 1; e < layerStart[layer + 1]; e++) {
         if (column[e] !== column[e - 1]) continue;
         const copy = (columns + 2 * (loanCount++ - firstLoan)) * z;
-        loans.push(column[e] * z, shift[e], copy, stateStart[layer], e - layerStart[layer]);
+        loans.push(column[e] * z, shift[e], copy, stateStart[layer], e - layerStart[layer], 0);
         updates[2 * e] = copy;
         updates[2 * e + 1] = 0;
       }

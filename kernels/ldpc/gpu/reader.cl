@@ -83,15 +83,20 @@ readFrames(GLOBAL const u8* RESTRICT llrs, GLOBAL const float* RESTRICT harqIn,
     const float value = loadLlr(llr, floatInput, index);
     if (slot < length) frame[slot] = quantize(value, scaling.scale, inputLimit);
   }
+  // In the order received: by position, every sector would be read once for each bit of a symbol.
+  for (int index = ITEM; !combines && index < e; index += GROUP_SIZE) {
+    const int position = receivedAt(recovery, index) + 2 * z;
+    const float value = loadLlr(llr, floatInput, index);
+    if (position < length) frame[position] = quantize(value, scaling.scale, inputLimit);
+  }
   for (int position = ITEM; e && position < length; position += GROUP_SIZE) {
     const int at = position - 2 * z;
     float value = 0.0f;
     if (at >= 0 && at < bufferLength) {
-      const int turn = firstTurn(recovery, at);
       if (combines) {
         value = buffer[at];
-      } else if (turn < e) {
-        value = loadLlr(llr, floatInput, deinterleave(recovery, turn));
+      } else if (firstTurn(recovery, at) < e) {
+        continue;
       }
     }
     const int filler = position >= fillerStart && position < fillerEnd;

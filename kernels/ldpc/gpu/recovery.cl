@@ -1,5 +1,5 @@
-// 5G rate recovery: the inverse of TS 38.212 5.4.2, with HARQ combining. Each position gathers its
-// own values, so sums are made in the CPU's order and need no atomics.
+// 5G rate recovery: the inverse of TS 38.212 5.4.2, with HARQ combining. Where values are summed,
+// each position gathers its own, so sums are made in the CPU's order and need no atomics.
 
 // The most block columns in a circular buffer. settings.ts has the same number.
 #define BUFFER_COLUMNS 128
@@ -39,6 +39,13 @@ FUNCTION int turnInOrder(Recovery recovery, int index) {
 FUNCTION int deinterleave(Recovery recovery, int turn) {
   const int symbols = recovery.e / recovery.modulationOrder;
   return turn % symbols * recovery.modulationOrder + turn / symbols;
+}
+
+// The position of the index-th value received, where none is sent twice.
+FUNCTION int receivedAt(Recovery recovery, int index) {
+  const int order = recovery.modulationOrder;
+  const int rank = recovery.first + index % order * (recovery.e / order) + index / order;
+  return atRank(recovery, rank < sendable(recovery) ? rank : rank - sendable(recovery));
 }
 
 // A NaN, stored or made from opposite certainties, says nothing about its bit.

@@ -43,6 +43,7 @@ export const nonbinaryGpuDecoder: GpuKernel = {
     if (!limits.exactFloats && (!inBytes || s.posterior)) return undefined;
     const [k, rows] = [tables.info.length, tables.rowStart.length - 1];
     const messageBytes = (inBytes ? 1 : 4) << m;
+    const hasInnerEdges = tables.columnStart.some((end, at, all) => end - all[at - 1] > 2);
     const frames = ["channel", "priors", "scales"];
     const launches: [entry: string, wanted: number | boolean, args: Step["args"]][] = [
       ["readLlrs", source < 2, [...frames, n, m, k, 1 - source, { float: 1 - 2 * s.positiveLlr }]],
@@ -53,7 +54,7 @@ export const nonbinaryGpuDecoder: GpuKernel = {
         [
           ...["priors", "messages", "others", "totals", "decisions", "rowStart", "column"],
           ...["coefficient", "columnStart", "columnEdge", "products", "ok", "iterations"],
-          ...[n, m, rows, s.rowWeight, s.maxIterations, s.earlyStop],
+          ...[n, m, rows, s.rowWeight, Number(hasInnerEdges), s.maxIterations, s.earlyStop],
         ],
       ],
       [

@@ -1,13 +1,13 @@
 // All iterations of a frame, by one work group. It takes 256 / q edges or nodes at a time, and
 // transforms and Min-Max products go through shared memory.
 
-KERNEL(GROUP_ITEMS)
+ROOMY_KERNEL(GROUP_ITEMS)
 flood(GLOBAL const Stored* priors, GLOBAL Stored* messages, GLOBAL Stored* others,
       GLOBAL Stored* totals, GLOBAL u8* decisions, GLOBAL const int* rowStart,
       GLOBAL const int* column, GLOBAL const u8* coefficient, GLOBAL const int* columnStart,
       GLOBAL const int* columnEdge, GLOBAL const u8* products, GLOBAL u8* ok,
-      GLOBAL int* iterations, int n, int m, int rows, int rowWeight, int maxIterations,
-      int earlyStop) {
+      GLOBAL int* iterations, int n, int m, int rows, int rowWeight, int hasInnerEdges,
+      int maxIterations, int earlyStop) {
   SHARED Value tile[2 * GROUP_ITEMS];
   SHARED int failure;
   const int q = 1 << m, a = ITEM & (q - 1), words = rowStart[rows] << m;
@@ -51,7 +51,7 @@ flood(GLOBAL const Stored* priors, GLOBAL Stored* messages, GLOBAL Stored* other
     } while ((base += GROUP_ITEMS) < words);
     BARRIER();
 
-    othersOfSymbols(messages, others, columnStart, columnEdge, n, m);
+    othersOfSymbols(tile, messages, others, columnStart, columnEdge, n, hasInnerEdges, m);
     BARRIER();
     int faults = 0;
     base = 0;

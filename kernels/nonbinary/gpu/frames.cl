@@ -50,7 +50,7 @@ readLlrs(GLOBAL const u8* channel, GLOBAL Stored* priors, GLOBAL float* scales, 
 KERNEL(GROUP_ITEMS)
 readTables(GLOBAL const float* channel, GLOBAL Stored* priors, GLOBAL float* scales,
            GLOBAL int* impossible, int n, int m, int source) {
-  SHARED Value tile[GROUP_ITEMS];
+  SHARED Value tile[2 * GROUP_ITEMS];
   const int isCost = source == FROM_COSTS, words = n << m;
   channel += (u64)GROUP * words;
   priors += (u64)GROUP * words;

@@ -1,19 +1,11 @@
 // The arithmetic of rules.h, by its operations and in its order, for the same bits. A work item has
 // one word of a message, and q neighbouring items have all of it. Every item of the group must call
-// each function that takes a `tile`. Loops that hold barriers run at least once, or PoCL takes
-// minutes to compile them.
+// each function that takes a `tile`, which has two words for each. Loops that hold barriers run at
+// least once, or PoCL takes minutes to compile them.
 
 #define GROUP_ITEMS 256
 #define SUMS (ARITHMETIC == 0)
 #define CERTAIN 1e37f
-
-// PoCL may give all groups one copy of a shared array that is passed to a function it does not
-// inline.
-#ifdef __OPENCL_VERSION__
-#define TOGETHER static inline __attribute__((always_inline))
-#else
-#define TOGETHER FUNCTION
-#endif
 
 FUNCTION Value lower(Value a, Value b) { return a < b ? a : b; }
 FUNCTION Value higher(Value a, Value b) { return a > b ? a : b; }
@@ -46,25 +38,36 @@ TOGETHER Value valueOf(SHARED_POINTER Value* tile, Value v, int item) {
   return tile[item];
 }
 
+// The same for one of a series of butterflies, which follows a barrier. They use the two halves of
+// `tile` in turn, so one barrier each is enough.
+TOGETHER Value partnerOf(SHARED_POINTER Value* tile, Value v, int stage) {
+  tile += stage % 2 * GROUP_ITEMS;
+  tile[ITEM] = v;
+  BARRIER();
+  return tile[ITEM ^ 1 << stage];
+}
+
 TOGETHER Value bestWord(SHARED_POINTER Value* tile, Value v, int q) {
-  int span = 1;
+  int stage = 0;
+  BARRIER();
   do {
-    v = bestOf(v, valueOf(tile, v, ITEM ^ span));
-  } while ((span *= 2) < q);
+    v = bestOf(v, partnerOf(tile, v, stage));
+  } while (1 << ++stage < q);
   return v;
 }
 
 // The Walsh-Hadamard transform.
 TOGETHER Value transformed(SHARED_POINTER Value* tile, Value v, int q) {
-  int span = 1;
+  int stage = 0;
+  BARRIER();
   do {
-    const Value other = valueOf(tile, v, ITEM ^ span);
-    v = ITEM & span ? other - v : v + other;
-  } while ((span *= 2) < q);
+    const Value other = partnerOf(tile, v, stage);
+    v = ITEM >> stage & 1 ? other - v : v + other;
+  } while (1 << ++stage < q);
   return v;
 }
 
-// Two messages in one, as a check makes it. `tile` has two words for each item.
+// Two messages in one, as a check makes it.
 TOGETHER Value met(SHARED_POINTER Value* tile, Value x, Value y, int q) {
 #if SUMS
   return x * y + 1e-18f;
@@ -112,32 +115,38 @@ TOGETHER void othersOfChecks(SHARED_POINTER Value* tile, GLOBAL const Stored* fr
   } while ((base += GROUP_ITEMS) < rows << m);
 }
 
-// Two whole messages in one, as a symbol makes it. `z` may be either of them.
-FUNCTION void joinAll(GLOBAL const Stored* x, GLOBAL const Stored* y, GLOBAL Stored* z, int q) {
-  Value top = joined(x[0], y[0]);
-  for (int a = 1; a < q; a++) top = bestOf(top, joined(x[a], y[a]));
-  for (int a = 0; a < q; a++) z[a] = settled(joined(x[a], y[a]), top);
-}
-
 // The same for symbols, in which it keeps only the first edge of `from`. The end edges of a symbol
-// are copies, an item for each word, and inner edges take an item for each symbol.
-TOGETHER void othersOfSymbols(GLOBAL Stored* from, GLOBAL Stored* to, GLOBAL const int* columnStart,
-                              GLOBAL const int* columnEdge, int n, int m) {
-  const int q = 1 << m, a = ITEM & (q - 1);
-  for (int symbol = ITEM; symbol < n; symbol += GROUP_ITEMS) {
-    GLOBAL const int* edges = columnEdge + columnStart[symbol];
-    const int degree = columnStart[symbol + 1] - columnStart[symbol];
-#define AT(array, j) (array + (edges[j] << m))
-#define PREFIX(j) ((j) == 1 ? AT(from, 0) : AT(to, j))
-    for (int j = 2; j < degree; j++) joinAll(PREFIX(j - 1), AT(from, j - 1), AT(to, j), q);
-    for (int j = degree - 2; j > 0; j--) {
-      joinAll(PREFIX(j), AT(from, j + 1), AT(to, j), q);
-      joinAll(AT(from, j), AT(from, j + 1), AT(from, j), q);
+// are copies. Symbols that are taken together go through the steps of the heaviest among them.
+TOGETHER void othersOfSymbols(SHARED_POINTER Value* tile, GLOBAL Stored* from, GLOBAL Stored* to,
+                              GLOBAL const int* columnStart, GLOBAL const int* columnEdge, int n,
+                              int hasInnerEdges, int m) {
+  const int q = 1 << m, a = ITEM & (q - 1), count = hasInnerEdges ? n : 0;
+  int base = 0;
+  do {
+    int heaviest = 0;
+    for (int other = base; other < min(base + (GROUP_ITEMS >> m), count); other++) {
+      heaviest = max(heaviest, columnStart[other + 1] - columnStart[other]);
     }
-#undef PREFIX
-#undef AT
-  }
-  BARRIER();
+    const int symbol = base + (ITEM >> m), edge = columnStart[min(symbol, count)];
+    const int inner = columnStart[min(symbol + 1, count)] - edge - 2;
+    int step = 0;
+    do {
+      const int back = step - inner, live = step < 3 * inner, suffix = back >= 0 && back % 2;
+      const int j = back < 0 ? step + 1 : inner - back / 2;
+      int own = 0, next = 0;
+      Value v = NEUTRAL;
+      if (live) {
+        own = columnEdge[edge + j] << m | a;
+        next = columnEdge[edge + j + 1] << m | a;
+        const Value before = suffix   ? from[own]
+                             : j == 1 ? from[columnEdge[edge] << m | a]
+                                      : to[own];
+        v = joined(before, from[back < 0 ? own : next]);
+      }
+      v = settled(v, bestWord(tile, v, q));
+      if (live) (suffix ? from : to)[back < 0 ? next : own] = v;
+    } while (++step < 3 * (heaviest - 2));
+  } while ((base += GROUP_ITEMS >> m) < count);
   for (int symbol = ITEM >> m; symbol < n; symbol += GROUP_ITEMS >> m) {
     GLOBAL const int* edges = columnEdge + columnStart[symbol];
     const int degree = columnStart[symbol + 1] - columnStart[symbol];

@@ -1,16 +1,18 @@
-// Successive cancellation, to the bit as the CPU does it. A work group scales each frame, and then
-// a work item decodes it. Entry i of a frame's scratch lies at i * frames + frame, so that
+// Successive cancellation, to the bit as the CPU does it. A work group measures each frame, and
+// then a work item decodes it. Entry i of a frame's scratch lies at i * frames + frame, so that
 // neighbouring work items, which all take the same branches, touch neighbouring addresses.
 
 // As in words.cpp.
 #define RUNS 16
 #define RUN 8
 #define CERTAIN 127
+#define FRAMES 64
+// An odd number of banks.
+#define TILE_PITCH (FRAMES + 4)
 
-// `words` has 2 size entries for each frame, and a node of s leaves takes those from s on.
-KERNEL(64)
-scaleFrames(GLOBAL const u8* llr, GLOBAL i8* words, GLOBAL u8* ok, int frames, int n, int size,
-            int k, int steps, int floatInput, int negate) {
+KERNEL(FRAMES)
+scaleFrames(GLOBAL const u8* llr, GLOBAL float* scales, GLOBAL u8* ok, int n, int k, int steps,
+            int floatInput, int negate) {
   SHARED Sample sample;
   SHARED int heard;
   GLOBAL const u8* own = llr + (u64)GROUP * n * (floatInput ? 4 : 1);
@@ -24,15 +26,10 @@ scaleFrames(GLOBAL const u8* llr, GLOBAL i8* words, GLOBAL u8* ok, int frames, i
   const int asItIs = !floatInput && magnitudeValue(typical) <= 1.5f * (float)steps;
   const float scale = asItIs ? 1.0f : scaleTo(typical.fraction, typical.exponent, steps);
   int count = 0;
-  for (int i = ITEM; i < size; i += GROUP_SIZE) {
-    Word word = CERTAIN;
-    if (i < n) {
-      const float value = loadLlr(own, floatInput, i);
-      count += keyOf(value) >= LEAST_KEY;
-      word = quantize(value, negate ? -scale : scale, CERTAIN);
-    }
-    words[(u64)(size + i) * frames + GROUP] = word;
+  for (int i = ITEM; typical.manyErased && i < n; i += GROUP_SIZE) {
+    count += keyOf(loadLlr(own, floatInput, i)) >= LEAST_KEY;
   }
+  if (ITEM == 0) scales[GROUP] = negate ? -scale : scale;
   ATOMIC_ADD(&heard, count);
   BARRIER();
   if (ITEM == 0) ok[GROUP] = !typical.manyErased || heard >= k;
@@ -98,30 +95,61 @@ FUNCTION void transform(GLOBAL u32* x, int frames, int size) {
   }
 }
 
-// `polynomial` is at the top of its 32 bits, and 0 without a CRC.
-KERNEL(64)
-cancelFrames(GLOBAL i8* words, GLOBAL u32* codewords, GLOBAL const int* before,
-             GLOBAL const int* infoPositions, GLOBAL u8* bits, GLOBAL u8* ok, int frames, int size,
-             int payload, int polynomial, int systematic, int packed) {
-  const int frame = GROUP * GROUP_SIZE + ITEM;
-  if (frame >= frames) return;
-  GLOBAL u32* x = codewords + frame;
-  for (int i = 0; i < size / 32; i++) AT(x, i) = 0;
-  walk(words + frame, x, before, frames, size);
-  if (!systematic) transform(x, frames, size);
-
-  GLOBAL u8* own = bits + (u64)frame * (packed ? (payload + 7) / 8 : payload);
-  u32 parity = 0, byte = 0;
-  for (int i = 0; i < before[size]; i++) {
-    const u32 bit = BIT(infoPositions[i]);
-    parity = parity << 1 ^ (parity >> 31 != bit ? (u32)polynomial : 0u);
-    if (i >= payload) continue;
-    byte = byte << 1 | bit;
-    if (!packed) {
-      own[i] = (u8)bit;
-    } else if (i % 8 == 7 || i == payload - 1) {
-      own[i / 8] = (u8)(byte << (7 - i % 8));
-    }
+FUNCTION int crcHolds(GLOBAL const u32* x, GLOBAL const int* infoPositions, int frames, int k,
+                      u32 polynomial) {
+  u32 parity = 0;
+  for (int i = 0; i < k; i++) {
+    parity = parity << 1 ^ (parity >> 31 != BIT(infoPositions[i]) ? polynomial : 0u);
   }
-  if (parity != 0) ok[frame] = 0;
+  return parity == 0;
+}
+
+// `words` has 2 size entries for each frame, and a node of s leaves takes those from s on.
+// `polynomial` is at the top of its 32 bits, and 0 without a CRC. The ports hold frame after frame,
+// so the whole group reads each frame's LLRs, through `tile`, and writes each frame's bits.
+KERNEL(FRAMES)
+cancelFrames(GLOBAL const u8* llr, GLOBAL const float* scales, GLOBAL i8* words,
+             GLOBAL u32* codewords, GLOBAL const int* before, GLOBAL const int* infoPositions,
+             GLOBAL u8* bits, GLOBAL u8* ok, int frames, int n, int size, int floatInput,
+             int payload, int polynomial, int systematic, int packed) {
+  SHARED i8 tile[FRAMES * TILE_PITCH];
+  const int first = GROUP * FRAMES, frame = first + ITEM, count = min(FRAMES, frames - first);
+  int top = 0;
+  do {
+    for (int other = 0; other < count; other++) {
+      Word word = CERTAIN;
+      if (top + ITEM < n) {
+        const float value = loadLlr(llr, floatInput, (first + other) * n + top + ITEM);
+        word = quantize(value, scales[first + other], CERTAIN);
+      }
+      tile[other * TILE_PITCH + ITEM] = word;
+    }
+    BARRIER();
+    for (int i = 0; ITEM < count && i < FRAMES; i++) {
+      AT((words + frame), size + top + i) = tile[ITEM * TILE_PITCH + i];
+    }
+    BARRIER();
+  } while ((top += FRAMES) < size);
+
+  if (ITEM < count) {
+    GLOBAL u32* x = codewords + frame;
+    for (int i = 0; i < size / 32; i++) AT(x, i) = 0;
+    walk(words + frame, x, before, frames, size);
+    if (!systematic) transform(x, frames, size);
+    if (polynomial && !crcHolds(x, infoPositions, frames, before[size], polynomial)) ok[frame] = 0;
+  }
+  BARRIER();
+
+  const int each = packed ? 8 : 1, bytes = (payload + each - 1) / each;
+  // Eight bytes of each frame in turn: a warp's words and its bytes both lie in a few sectors.
+  for (int at = ITEM; at < (bytes + 7) / 8 * 8 * count; at += FRAMES) {
+    const int own = first + at / 8 % count, place = at / 8 / count * 8 + at % 8;
+    if (place >= bytes) continue;
+    GLOBAL const u32* x = codewords + own;
+    u32 byte = 0;
+    for (int i = place * each; i < (place + 1) * each; i++) {
+      byte = byte << 1 | (i < payload ? BIT(infoPositions[i]) : 0);
+    }
+    bits[(u64)own * bytes + place] = (u8)byte;
+  }
 }

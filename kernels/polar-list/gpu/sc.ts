@@ -35,28 +35,25 @@ export const cancellationOnGpu: GpuKernel = {
     return {
       variant: VARIANT,
       tables: { id: `cancellation ${tablesId}`, arrays },
-      scratch: (items) => ({ words: 2 * size * items, codewords: (size / 8) * items }),
+      scratch: (items) => ({
+        scales: 4 * items,
+        words: 2 * size * items,
+        codewords: (size / 8) * items,
+      }),
       steps: (items) => [
         {
           entry: "scaleFrames",
           groups: items,
           groupSize: GROUP_SIZE,
-          args: ["llr", "words", "ok", items, n, size, k, steps, floatInput, negate],
+          args: ["llr", "scales", "ok", n, k, steps, floatInput, negate],
         },
         {
           entry: "cancelFrames",
           groups: Math.ceil(items / GROUP_SIZE),
           groupSize: GROUP_SIZE,
           args: [
-            "words",
-            "codewords",
-            "before",
-            "infoPositions",
-            "bits",
-            "ok",
-            items,
-            size,
-            ...output,
+            ...["llr", "scales", "words", "codewords", "before", "infoPositions", "bits", "ok"],
+            ...[items, n, size, floatInput, ...output],
           ],
         },
       ],

@@ -40,13 +40,22 @@ FUNCTION int strideOf(Frame frame, int stage) {
   return 1 << (frame.reversed ? frame.stages - 1 - stage : stage);
 }
 
+// At strides below 32 a warp takes half of 64 words. Floats in shared memory would meet in pairs
+// in half of the banks, so every other run of 32 is stored backwards.
+FUNCTION int placeOf(Frame frame, int column, int i) {
+#if SHARED_WORDS && WORD_BYTES == 4
+  if (i & 32) i ^= 31;
+#endif
+  return column * frame.n + i;
+}
+
 FUNCTION Value leftAt(Frame frame, int column, int i) {
-  return frame.columns[column * frame.n + i];
+  return frame.columns[placeOf(frame, column, i)];
 }
 
 FUNCTION Value rightAt(Frame frame, int column, int i) {
   if (column == 0) return frame.frozen[i] ? CERTAIN : 0;
-  return frame.columns[column * frame.n + i];
+  return frame.columns[placeOf(frame, column, i)];
 }
 
 FUNCTION void stageLeft(Frame frame, int stage) {
@@ -58,8 +67,8 @@ FUNCTION void stageLeft(Frame frame, int stage) {
     const Value rightI = rightAt(frame, stage, i), rightJ = rightAt(frame, stage, j);
     const Value a = check(leftI, sum(rightJ, leftJ), frame.alpha);
     const Value b = sum(check(leftI, rightI, frame.alpha), leftJ);
-    frame.columns[stage * frame.n + i] = (Word)a;
-    frame.columns[stage * frame.n + j] = (Word)b;
+    frame.columns[placeOf(frame, stage, i)] = (Word)a;
+    frame.columns[placeOf(frame, stage, j)] = (Word)b;
     if (stage == 0) {
       frame.encoded[i] = a + rightI < 0;
       frame.encoded[j] = b + rightJ < 0;
@@ -85,8 +94,8 @@ FUNCTION int stageRight(Frame frame, int stage) {
     const Value a = rightOut(frame, stage, i), b = rightOut(frame, stage, j);
     const int bitJ = frame.encoded[j], bitI = frame.encoded[i] ^ bitJ;
     if (next < frame.stages) {
-      frame.columns[next * frame.n + i] = (Word)a;
-      frame.columns[next * frame.n + j] = (Word)b;
+      frame.columns[placeOf(frame, next, i)] = (Word)a;
+      frame.columns[placeOf(frame, next, j)] = (Word)b;
       frame.encoded[i] = (u8)bitI;
     } else {
       differs |= (leftAt(frame, next, i) + a < 0) != bitI;
@@ -138,8 +147,8 @@ propagate(GLOBAL const u8* llr, GLOBAL const float* scales, GLOBAL const u8* fro
   for (int i = ITEM; i < n; i += GROUP_SIZE) {
     const Word word = quantize(loadLlr(own, floatInput, i), scale, CERTAIN);
 #pragma unroll 1
-    for (int column = 1; column < stages; column++) frame.columns[column * n + i] = 0;
-    frame.columns[stages * n + i] = word;
+    for (int column = 1; column < stages; column++) frame.columns[placeOf(frame, column, i)] = 0;
+    frame.columns[placeOf(frame, stages, i)] = word;
     ownKnown += word != 0;
   }
   BARRIER();

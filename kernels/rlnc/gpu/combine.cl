@@ -40,7 +40,7 @@ combineRows(GLOBAL const u8* RESTRICT held, GLOBAL const u8* RESTRICT sources,
             GLOBAL const u8* RESTRICT matrix, GLOBAL const u8* RESTRICT multiples,
             GLOBAL u8* RESTRICT combined, int items, int rows, int heldRows, int terms, int width,
             int skip, int step) {
-  SHARED u32 repeated[256 * 8];
+  SHARED ALIGNED(16) u32 repeated[256 * 8];
   for (int i = ITEM; i < 256 * 8; i += GROUP_SIZE) repeated[i] = multiples[i] * 0x01010101u;
   BARRIER();
 

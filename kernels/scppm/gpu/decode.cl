@@ -6,13 +6,10 @@
 // The tree is a heap from node 2 on, which just fits 32 KiB. A matrix's entries lie this far apart.
 #define NODES (2 * LEAVES - 2)
 
-// PoCL gives a function that is not inlined a copy of the tree that all groups share, and is slow
-// to compile a segment's long loops if they are inlined.
+// PoCL is slow to compile a segment's long loops if they are inlined.
 #ifdef __OPENCL_VERSION__
-#define ON_TREE FUNCTION __attribute__((always_inline))
 #define PHASE static __attribute__((noinline))
 #else
-#define ON_TREE FUNCTION
 #define PHASE FUNCTION
 #endif
 
@@ -37,16 +34,16 @@ readSlots(GLOBAL const u8* RESTRICT slots, GLOBAL float* RESTRICT likelihoods, i
   for (int i = 0; i < SLOTS; i++) to[i * STRIDE] = likelihoodOf(to[i * STRIDE] - largest, gain);
 }
 
-ON_TREE void loadNode(SHARED_POINTER const float* tree, int node, const int n, float* matrix) {
+TOGETHER void loadNode(SHARED_POINTER const float* tree, int node, const int n, float* matrix) {
   UNROLL for (int i = 0; i < n * n; i++) matrix[i] = tree[i * NODES + node - 2];
 }
 
-ON_TREE void storeNode(SHARED_POINTER float* tree, int node, const int n, const float* matrix) {
+TOGETHER void storeNode(SHARED_POINTER float* tree, int node, const int n, const float* matrix) {
   UNROLL for (int i = 0; i < n * n; i++) tree[i * NODES + node - 2] = matrix[i];
 }
 
 // The root's own matrix is never needed.
-ON_TREE void climb(SHARED_POINTER float* tree, const int n) {
+TOGETHER void climb(SHARED_POINTER float* tree, const int n) {
   for (int width = LEAVES / 2; width > 1; width /= 2) {
     BARRIER();
     if (ITEM < width) {
@@ -60,8 +57,8 @@ ON_TREE void climb(SHARED_POINTER float* tree, const int n) {
   BARRIER();
 }
 
-ON_TREE void descend(SHARED_POINTER const float* tree, const int n, const int terminated,
-                     float* alpha, float* beta) {
+TOGETHER void descend(SHARED_POINTER const float* tree, const int n, const int terminated,
+                      float* alpha, float* beta) {
   setStates(alpha, n, 1);
   setStates(beta, n, terminated);
   for (int level = LEVELS - 1; level >= 0; level--) {

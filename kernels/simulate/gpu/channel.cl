@@ -92,6 +92,9 @@ channelValues(GLOBAL const u8* sent, GLOBAL const u32* draw, GLOBAL const int* l
   if (CHANNEL_COUNTS) randomBlock(draw, STREAM_PULSE, block, pulses);
   const int bits = sent[frame * ((length + 7) / 8) + block / 2] << block % 2 * 4;
 #endif
+  // Frames of whole blocks keep their floats aligned, so those leave in one store.
+  const int together = sizeof(CHANNEL_VALUE) == 4 && values % 4 == 0;
+  FourFloats four;
 #pragma unroll
   for (int i = 0; i < 4; i++) {
     const int at = 4 * block + i;
@@ -112,8 +115,10 @@ channelValues(GLOBAL const u8* sent, GLOBAL const u32* draw, GLOBAL const int* l
 #else
     const float value = channelNormal(noise[i]) * spread + (bits & 128 >> i ? -signal : signal);
 #endif
-    if (at < values) received[frame * values + at] = value;
+    four.at[i] = value;
+    if (!together && at < values) received[frame * values + at] = value;
   }
+  if (together) ((GLOBAL FourFloats*)received)[frame * blocks + block] = four;
 }
 
 #endif

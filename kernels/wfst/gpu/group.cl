@@ -1,25 +1,21 @@
 // The records of records.h, and what a work group does together.
 
 #define LANES 256
+// Sums over the lanes go in two levels: within runs of this many, and over as many runs.
+#define RUN 16
+#define SUM_WORDS (LANES + RUN)
 #define MOST_ROUNDS 1024
 #define LARGEST 3.402823466e38f
 #define ENDLESS REAL_OF(0x7f800000)
 
-#ifdef __OPENCL_VERSION__
-// PoCL gives all groups one copy of a shared array unless its users are inlined.
-#define TOGETHER FUNCTION __attribute__((always_inline))
-#else
-#define TOGETHER FUNCTION
-#endif
-
-typedef struct {
+typedef struct ALIGNED(8) {
   int state, frame;
   float cost;
   int back, arc;
   float acoustic;
 } Node;
 
-typedef struct {
+typedef struct ALIGNED(8) {
   int from, to, step, arc;
   float slack, acoustic;
 } Link;
@@ -40,27 +36,28 @@ FUNCTION float costOf(u32 key) { return REAL_OF((int)(key >> 31 ? key & 0x7fffff
 
 FUNCTION int atMost(int index, int last) { return (u32)index < (u32)last ? index : last; }
 
-// Where a lane's share of `count` consecutive things begins.
-FUNCTION int shareStart(int count, int lane) {
-  return min(count, (count + LANES - 1) / LANES * lane);
-}
-
-// The sum of the earlier lanes' values. That of all is left in sums[LANES - 1].
-TOGETHER int sumBefore(SHARED_POINTER int* sums, int value) {
+// `total` plus the earlier lanes' values. It adds all lanes' values to `total`, so that a loop can
+// take a long list LANES at a time. `sums` has SUM_WORDS entries.
+TOGETHER int sumBefore(SHARED_POINTER int* sums, int value, int* total) {
   BARRIER();
   sums[ITEM] = value;
   BARRIER();
-  for (int reach = 1; reach < LANES; reach *= 2) {
-    const int earlier = ITEM >= reach ? sums[ITEM - reach] : 0;
-    BARRIER();
-    sums[ITEM] += earlier;
-    BARRIER();
+  int before = 0;
+  for (int lane = ITEM - ITEM % RUN; lane < ITEM; lane++) before += sums[lane];
+  if (ITEM % RUN == RUN - 1) sums[LANES + ITEM / RUN] = before + value;
+  BARRIER();
+  int all = *total;
+  before += all;
+  for (int run = 0; run < RUN; run++) {
+    before += run < ITEM / RUN ? sums[LANES + run] : 0;
+    all += sums[LANES + run];
   }
-  return sums[ITEM] - value;
+  *total = all;
+  return before;
 }
 
 // The key that is `rank`-th smallest, from 1, found a byte at a time. A rank of 0 asks for none.
-// `bins` has LANES + 2 entries.
+// `bins` has SUM_WORDS entries.
 TOGETHER u32 keyOfRank(SHARED_POINTER int* bins, GLOBAL const u32* keys, int count, int rank) {
   u32 found = 0;
   int shift = rank > 0 ? 24 : 0;
@@ -73,15 +70,18 @@ TOGETHER u32 keyOfRank(SHARED_POINTER int* bins, GLOBAL const u32* keys, int cou
       if ((keys[at] ^ found) >> shift < 256) ATOMIC_ADD(&bins[keys[at] >> shift & 255], 1);
     }
     BARRIER();
-    if (ITEM == 0) {
-      int digit = 0, left = rank;
-      for (; digit < 255 && left > bins[digit]; digit++) left -= bins[digit];
-      bins[LANES] = digit;
-      bins[LANES + 1] = left;
+    if (ITEM < RUN) {
+      int sum = 0;
+      // Runs start at different bins, to use different banks.
+      for (int i = 0; count > 0 && i < RUN; i++) sum += bins[ITEM * RUN + (ITEM + i) % RUN];
+      bins[LANES + ITEM] = sum;
     }
     BARRIER();
-    found |= (u32)bins[LANES] << shift;
-    rank = bins[LANES + 1];
+    int run = 0;
+    for (; run < RUN - 1 && rank > bins[LANES + run]; run++) rank -= bins[LANES + run];
+    int digit = run * RUN;
+    for (; digit % RUN < RUN - 1 && rank > bins[digit]; digit++) rank -= bins[digit];
+    found |= (u32)digit << shift;
     shift -= 8;
   } while (shift >= 0);
   return found;

@@ -16,7 +16,7 @@ pruneLattice(GLOBAL const int* allCounts, GLOBAL const Node* allNodes, GLOBAL co
              GLOBAL const float* ends, GLOBAL int* summaries, GLOBAL Node* keptNodes,
              GLOBAL Link* keptLinks, GLOBAL int* allWork, int nodeRoom, int linkRoom, int room,
              float beam) {
-  SHARED int sums[LANES];
+  SHARED ALIGNED(16) int sums[SUM_WORDS];
   SHARED int fell, keptTokens;
   SHARED u32 digests;
   GLOBAL const int* counts = allCounts + 4 * GROUP;
@@ -58,23 +58,27 @@ pruneLattice(GLOBAL const int* allCounts, GLOBAL const Node* allNodes, GLOBAL co
     rounds = again ? rounds + 1 : 1;
   } while (end > 0);
 
-  int own = 0, tokens = 0;
-  const int firstNode = shareStart(nodeCount, ITEM), endNode = shareStart(nodeCount, ITEM + 1);
-  for (int at = firstNode; at < endNode; at++) {
-    const int stays = costOf(extra[at]) <= beam;
-    own += stays;
+  int nodesKept = 0, linksKept = 0, tokens = 0, top = 0;
+  do {
+    const int at = top + ITEM, stays = at < nodeCount && costOf(extra[at]) <= beam;
+    const int place = sumBefore(sums, stays, &nodesKept);
+    if (at < nodeCount) number[at] = stays ? place : -1;
     tokens += stays && at >= older;
-  }
-  int place = sumBefore(sums, own);
-  const int nodesKept = sums[LANES - 1];
-  for (int at = firstNode; at < endNode; at++)
-    number[at] = costOf(extra[at]) <= beam ? place++ : -1;
-  const int firstLink = shareStart(linkCount, ITEM), endLink = shareStart(linkCount, ITEM + 1);
-  own = 0;
-  for (int at = firstLink; at < endLink; at++) own += staysLinked(extra, last, links + at, beam);
-  place = sumBefore(sums, own);
+  } while ((top += LANES) < nodeCount);
 
   u32 digest = 0;
+  top = 0;
+  do {
+    const int at = top + ITEM, stays = at < linkCount && staysLinked(extra, last, links + at, beam);
+    const int place = sumBefore(sums, stays, &linksKept);
+    if (stays) {
+      Link link = links[at];
+      link.from = number[atMost(link.from, last)];
+      link.to = number[atMost(link.to, last)];
+      digest += fingerprint(place, link.from, link.to, link.slack);
+      keptLinks[GROUP * linkRoom + place] = link;
+    }
+  } while ((top += LANES) < linkCount);
   for (int at = ITEM; at < nodeCount; at += LANES) {
     if (number[at] < 0) continue;
     Node node = nodes[at];
@@ -82,21 +86,13 @@ pruneLattice(GLOBAL const int* allCounts, GLOBAL const Node* allNodes, GLOBAL co
     keptNodes[GROUP * nodeRoom + number[at]] = node;
     digest += fingerprint(number[at], node.back, node.arc, node.cost);
   }
-  for (int at = firstLink; at < endLink; at++) {
-    if (!staysLinked(extra, last, links + at, beam)) continue;
-    Link link = links[at];
-    link.from = number[atMost(link.from, last)];
-    link.to = number[atMost(link.to, last)];
-    digest += fingerprint(place, link.from, link.to, link.slack);
-    keptLinks[GROUP * linkRoom + place++] = link;
-  }
   ATOMIC_ADD(&keptTokens, tokens);
   ATOMIC_ADD(&digests, digest);
   BARRIER();
   if (ITEM == 0) {
     GLOBAL int* summary = summaries + 4 * GROUP;
     summary[0] = nodesKept;
-    summary[1] = sums[LANES - 1];
+    summary[1] = linksKept;
     summary[2] = keptTokens;
     summary[3] = counts[3] ? (int)digests : 0;
   }

@@ -36,7 +36,7 @@ searchStretch(GLOBAL const int* tasks, GLOBAL const Node* allTokens, GLOBAL cons
               int epsilons, int onePass, int minActive, int maxActive, int frames, int width,
               int columns, int labels, int room, int nodeRoom, int linkRoom, int work, int stride,
               float scale, float beam, float latticeBeam) {
-  SHARED int sums[LANES + 2];
+  SHARED ALIGNED(16) int sums[SUM_WORDS];
   SHARED int counter[COUNTERS];
   SHARED u32 least;
   GLOBAL const int* task = tasks + 5 * GROUP;
@@ -106,26 +106,27 @@ searchStretch(GLOBAL const int* tasks, GLOBAL const Node* allTokens, GLOBAL cons
     for (int state = ITEM; state < (everyArc ? states : 0); state += LANES) keys[state] = NO_TOKEN;
     BARRIER();
 
-    int own = 0;
-    for (int at = shareStart(count, ITEM); at < shareStart(count, ITEM + 1); at++) {
-      const int index = phase == EPSILON ? changed[at] : at;
-      GLOBAL const Node* token = emits ? live + index : fresh + index;
-      const int state = atMost(token->state, states - 1), row = 2 * state + !emits;
-      const u32 cost = keyOf(token->cost);
-      fromNode[at] = base + doneNodes + index - (emits ? alive : 0);
-      fromCost[at] = token->cost;
-      fromArc[at] = first[row];
-      offsets[at] = own;
-      if (cost < lastCost || (cost == lastCost && (u32)state <= lastState)) {
-        own += first[row + 1] - first[row];
+    int spread = 0, top = 0;
+    do {
+      const int at = top + ITEM;
+      int own = 0;
+      if (at < count) {
+        const int index = phase == EPSILON ? changed[at] : at;
+        GLOBAL const Node* token = emits ? live + index : fresh + index;
+        const int state = atMost(token->state, states - 1), row = 2 * state + !emits;
+        const u32 cost = keyOf(token->cost);
+        fromNode[at] = base + doneNodes + index - (emits ? alive : 0);
+        fromCost[at] = token->cost;
+        fromArc[at] = first[row];
+        if (cost < lastCost || (cost == lastCost && (u32)state <= lastState)) {
+          own = first[row + 1] - first[row];
+        }
+        if (everyArc) keys[state] = at;
       }
-      if (everyArc) keys[state] = at;
-    }
-    const int before = sumBefore(sums, own);
-    for (int at = shareStart(count, ITEM); at < shareStart(count, ITEM + 1); at++) {
-      offsets[at] += before;
-    }
-    const int total = everyArc ? arcs : sums[LANES - 1];
+      const int before = sumBefore(sums, own, &spread);
+      if (at < count) offsets[at] = before;
+    } while ((top += LANES) < count);
+    const int total = everyArc ? arcs : spread;
     if (emits) emitted = total;
     if (phase == EPSILON) {
       closing += total;

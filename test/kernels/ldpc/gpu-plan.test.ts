@@ -35,7 +35,8 @@ describe("placement", () => {
     ["Wi-Fi in floats", planFor("wifi-1944-972", { precision: "float32" }), "checks in 32 KiB"],
     ["the largest 5G block", largestNr, "(posteriors in 32 KiB)"],
     ["the longest AR4JA code", planFor("ccsds-32768-16384"), "(posteriors in 48 KiB)"],
-    ["DVB-S2", dvb, "across lanes"],
+    ["a short DVB-S2 frame", dvb, "(posteriors in 32 KiB)"],
+    ["a normal DVB-S2 frame", planFor("dvbs2-normal-1/2"), "across lanes"],
     ["a matrix with no structure", planFor("unstructured"), "across lanes"],
   ])("of %s", (_, plan, title) => {
     expect(launchOf(plan)?.variant.title).toContain(title);
