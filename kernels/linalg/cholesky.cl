@@ -1,5 +1,5 @@
-// The Cholesky factorisation interleaved with the inversion of its factor, by one work group. It
-// follows modem/constellation.cl. ON_CHIP says whether the matrix lies in shared or global memory.
+// The Cholesky factorisation interleaved with the inversion of its factor, by one team. It
+// follows team.cl. ON_CHIP says whether the matrix lies in shared or global memory.
 
 #if ON_CHIP
 #define MATRIX SHARED_POINTER
@@ -15,8 +15,10 @@
 // that is mostly rounding error leaves a row of zeros, as in cholesky.h, and makes the result 0,
 // not 1. With a positive `shown`, `l` gets L times it. Every work item calls this, after a barrier.
 FUNCTION int invertCholesky(MATRIX Complex* w, int n, float shift, SHARED_POINTER Complex* line,
-                            SHARED_POINTER float* unshifted, GLOBAL float* l, float shown) {
-  for (int t = ITEM; t < n; t += GROUP_SIZE) unshifted[t] = w[t * n + t].re;
+                            SHARED_POINTER float* unshifted, GLOBAL float* l, float shown,
+                            int team) {
+  const int member = memberOf(team);
+  for (int t = member; t < n; t += team) unshifted[t] = w[t * n + t].re;
   int regular = 1;
   for (int i = 0; i < n; i++) {
     BARRIER();
@@ -25,7 +27,7 @@ FUNCTION int invertCholesky(MATRIX Complex* w, int n, float shift, SHARED_POINTE
     const float root = sound ? sqrt(pivot) : 0.0f, inverse = sound ? 1.0f / root : 0.0f;
     regular &= sound;
     // Row i of L^-1 up to the diagonal, and then row i of L^H.
-    for (int t = ITEM; t < n; t += GROUP_SIZE) {
+    for (int t = member; t < n; t += team) {
       Complex entry = t > i ? conjugateOf(w[t * n + i]) : w[i * n + t];
       entry = scaled(t == i ? complexOf(1.0f, 0.0f) : entry, inverse);
       line[t] = entry;
@@ -36,8 +38,8 @@ FUNCTION int invertCholesky(MATRIX Complex* w, int n, float shift, SHARED_POINTE
           complexOf(clampFinite(entry.re * shown, 3e38f), clampFinite(-entry.im * shown, 3e38f)));
     }
     BARRIER();
-    if (ITEM == 0) unshifted[i] = rest;
-    for (int at = i * n + ITEM; at < n * n; at += GROUP_SIZE) {
+    if (member == 0) unshifted[i] = rest;
+    for (int at = i * n + member; at < n * n; at += team) {
       const int j = at / n, k = at % n;
       const Complex zero = complexOf(0.0f, 0.0f);
       if (j == i) {

@@ -1,31 +1,25 @@
-// Gram products A^H A of row-major complex matrices. It follows modem/constellation.cl.
+// Gram products A^H A of row-major complex matrices. It follows team.cl.
 
-// The power of two that brings the largest of `count` floats near 1. Every work item of the group
-// calls it and gets the answer. `room` has an entry for each, and their number is a power of two.
-FUNCTION float scaleOfGroup(GLOBAL const float* values, int count, SHARED_POINTER float* room) {
+// The power of two that brings the largest of a team's `count` floats near 1. Every work item of
+// the group calls it, and `room` has an entry for each.
+FUNCTION float scaleOfTeam(GLOBAL const float* values, int count, SHARED_POINTER float* room,
+                           int team) {
   float largest = 0.0f;
-  for (int at = ITEM; at < count; at += GROUP_SIZE) largest = fmax(largest, fabs(values[at]));
-  room[ITEM] = largest;
-  BARRIER();
-  for (int step = GROUP_SIZE / 2; step > 0; step /= 2) {
-    if (ITEM < step) room[ITEM] = fmax(room[ITEM], room[ITEM + step]);
-    BARRIER();
-  }
-  largest = room[0];
-  BARRIER();
+  for (int at = memberOf(team); at < count; at += team) largest = fmax(largest, fabs(values[at]));
+  largest = largestOfTeam(largest, room, team);
   return largest > 0.0f ? normalisingScale(largest) : 1.0f;
 }
 
-// The lower triangle for one small matrix, by a whole group. Its rows pass through `stage`, which
-// has room for `staged` entries, at least n.
-FUNCTION void gramOfGroup(GLOBAL const float* a, int rows, int n, float scale,
-                          SHARED_POINTER Complex* stage, int staged, SHARED_POINTER Complex* gram) {
-  for (int top = 0; top < rows; top += staged / n) {
-    const int count = min(staged / n, rows - top) * n;
-    for (int at = ITEM; at < count; at += GROUP_SIZE)
-      stage[at] = scaled(loadComplex(a, top * n + at), scale);
+// The lower triangle for one small matrix. Its rows pass through `stage`, which has an entry for
+// each of the team's work items, at least n.
+FUNCTION void gramOfTeam(GLOBAL const float* a, int rows, int n, float scale,
+                         SHARED_POINTER Complex* stage, SHARED_POINTER Complex* gram, int team) {
+  const int member = memberOf(team);
+  for (int top = 0; top < rows; top += team / n) {
+    const int count = min(team / n, rows - top) * n;
+    if (member < count) stage[member] = scaled(loadComplex(a, top * n + member), scale);
     BARRIER();
-    for (int at = ITEM; at < n * n; at += GROUP_SIZE) {
+    for (int at = member; at < n * n; at += team) {
       const int j = at / n, k = at % n;
       Complex sum = complexOf(0.0f, 0.0f);
       for (int row = 0; k <= j && row < count; row += n)
@@ -40,7 +34,7 @@ FUNCTION void gramOfGroup(GLOBAL const float* a, int rows, int n, float scale,
 KERNEL(256)
 findScales(GLOBAL const float* RESTRICT matrices, GLOBAL float* RESTRICT scales, int floats) {
   SHARED float room[256];
-  const float scale = scaleOfGroup(matrices + GROUP * floats, floats, room);
+  const float scale = scaleOfTeam(matrices + GROUP * floats, floats, room, GROUP_SIZE);
   if (ITEM == 0) scales[GROUP] = scale;
 }
 

@@ -1,6 +1,6 @@
 // Points, decisions and max-log LLRs, as constellation.h has them. `bits` is the bits per symbol.
 
-typedef struct {
+typedef struct ALIGNED(8) {
   float re, im;
 } Complex;
 
@@ -25,13 +25,13 @@ FUNCTION Complex subtractProduct(Complex sum, Complex a, Complex b) {
   return addProduct(sum, complexOf(-a.re, -a.im), b);
 }
 
+// Here and below, `array` starts at an even float of its buffer.
 FUNCTION Complex loadComplex(GLOBAL const float* array, int at) {
-  return complexOf(array[2 * at], array[2 * at + 1]);
+  return ((GLOBAL const Complex*)array)[at];
 }
 
 FUNCTION void storeComplex(GLOBAL float* array, int at, Complex value) {
-  array[2 * at] = value.re;
-  array[2 * at + 1] = value.im;
+  ((GLOBAL Complex*)array)[at] = value;
 }
 
 // NaN becomes 0, and everything else stays within ±limit.

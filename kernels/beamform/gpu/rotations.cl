@@ -24,31 +24,73 @@ FUNCTION float inverseLength(float energy, float whole) {
   return energy > fmax(1e-10f * whole, 1e-30f) ? 1.0f / sqrt(energy) : 0.0f;
 }
 
-// One-sided Jacobi on a user's few rows, by one work item.
-FUNCTION void diagonalise(LOCAL_COMPLEX rows, int count, int measured, int length, int sweeps,
-                          int rotating) {
-  for (int pass = 0; pass < sweeps * count; pass++) {
-    LOCAL_COMPLEX x = rows + pass % count * length;
-    for (int k = pass % count + 1; k < count; k++) {
-      LOCAL_COMPLEX y = rows + k * length;
-      const float first = energyOf(x, measured), second = energyOf(y, measured);
-      LOCAL_COMPLEX strong = second > first ? y : x;
-      LOCAL_COMPLEX weak = second > first ? x : y;
-      const float scale = normalisingScale(first + second);
-      const float gap = fabs(first - second) * scale * 0.5f;
-      const Complex cross =
-          scaled(innerProduct(weak, 1, strong, 1, measured), rotating ? scale : 0.0f);
-      const Complex tangent =
-          scaled(cross, 1.0f / fmax(gap + sqrt(addSquare(gap * gap, cross)), 1e-18f));
-      const float cosine = 1.0f / sqrt(addSquare(1.0f, tangent));
-      const Complex sine = scaled(tangent, cosine);
-      for (int i = 0; i < length; i++) {
-        const Complex a = strong[i], b = weak[i];
-        x[i] = addProduct(scaled(a, cosine), sine, b);
-        y[i] = subtractProduct(scaled(b, cosine), conjugateOf(sine), a);
-      }
-    }
+// A team of this many rotates the rows of one matrix, each member every TEAM-th column.
+#define TEAM 4
+
+// Matrices of u rows lie an odd number of teams apart, so that the teams use different banks.
+FUNCTION int rowStart(int row, int u, int length) {
+  return row / u * ((u * length + TEAM - 1) / TEAM | 1) * TEAM + row % u * length;
+}
+
+// One member's share of the rotation that makes two rows orthogonal, with the stronger first. Each
+// of the team's `parts` has a share of |x|^2, of |y|^2 and of y^H x.
+TOGETHER void rotateRows(LOCAL_COMPLEX x, LOCAL_COMPLEX y, int member, int length, int rotating,
+                         SHARED_POINTER const FourFloats* parts) {
+  float first = 0.0f, second = 0.0f;
+  Complex cross = complexOf(0.0f, 0.0f);
+  for (int other = 0; other < TEAM; other++) {
+    const FourFloats part = parts[other];
+    first += part.at[0];
+    second += part.at[1];
+    cross = complexOf(cross.re + part.at[2], cross.im + part.at[3]);
   }
+  LOCAL_COMPLEX strong = second > first ? y : x;
+  LOCAL_COMPLEX weak = second > first ? x : y;
+  const float scale = normalisingScale(first + second);
+  const float gap = fabs(first - second) * scale * 0.5f;
+  cross = scaled(second > first ? conjugateOf(cross) : cross, rotating ? scale : 0.0f);
+  const Complex tangent =
+      scaled(cross, 1.0f / fmax(gap + sqrt(addSquare(gap * gap, cross)), 1e-18f));
+  const float cosine = 1.0f / sqrt(addSquare(1.0f, tangent));
+  const Complex sine = scaled(tangent, cosine);
+  for (int i = member; i < length; i += TEAM) {
+    const Complex a = strong[i], b = weak[i];
+    x[i] = addProduct(scaled(a, cosine), sine, b);
+    y[i] = subtractProduct(scaled(b, cosine), conjugateOf(sine), a);
+  }
+}
+
+// One-sided Jacobi on some matrices of `count` rows, by a whole group. `parts` has an entry for
+// each work item. More matrices than teams can only have one row each, which needs no rotation. It
+// ends with a barrier.
+FUNCTION void diagonalise(LOCAL_COMPLEX rows, int matrices, int count, int measured, int length,
+                          int sweeps, int rotating, SHARED_POINTER FourFloats* parts) {
+  const int member = memberOf(TEAM), present = ITEM / TEAM < matrices;
+  const int pairs = sweeps * count * (count - 1) / 2;
+  rows += present ? rowStart(ITEM / TEAM * count, count, length) : 0;
+  int pair = 0, j = 0, k = 1;
+  do {
+    const int works = present && pair < pairs;
+    LOCAL_COMPLEX x = rows + j * length;
+    LOCAL_COMPLEX y = rows + k * length;
+    float first = 0.0f, second = 0.0f;
+    Complex cross = complexOf(0.0f, 0.0f);
+    for (int i = member; works && i < measured; i += TEAM) {
+      const Complex a = x[i], b = y[i];
+      first = addSquare(first, a);
+      second = addSquare(second, b);
+      cross = addProduct(cross, conjugateOf(b), a);
+    }
+    const FourFloats own = {{first, second, cross.re, cross.im}};
+    parts[ITEM] = own;
+    BARRIER();
+    if (works) rotateRows(x, y, member, length, rotating, parts + ITEM - member);
+    BARRIER();
+    if (++k >= count) {
+      j = j + 2 < count ? j + 1 : 0;
+      k = j + 1;
+    }
+  } while (++pair < pairs);
 }
 
 FUNCTION Complex anchoringPhase(LOCAL_COMPLEX unit, int length) {

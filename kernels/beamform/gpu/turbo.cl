@@ -7,34 +7,35 @@ decomposeUsers(GLOBAL const float* channel, GLOBAL const float* singularValues,
                GLOBAL const float* noiseVariance, GLOBAL float* allRows, GLOBAL float* noises,
                GLOBAL float* combiner, int users, int u, int b, int streams, int sweeps,
                int factored, float amplitude) {
-  SHARED Complex rows[SIDE * (SIDE + CHAINS)];
+  SHARED Complex rows[SIDE * (SIDE + CHAINS + TEAM)];
+  SHARED FourFloats parts[WIDTH];
   SHARED float room[WIDTH];
   const int all = users * u, length = b + u;
   channel += 2 * GROUP * all * b;
   singularValues += factored ? GROUP * all : 0;
-  const float scale = scaleOfGroup(channel, 2 * all * b, room);
-  const float valueScale = scaleOfGroup(singularValues, factored ? all : 0, room);
+  const float scale = scaleOfTeam(channel, 2 * all * b, room, WIDTH);
+  const float valueScale = scaleOfTeam(singularValues, factored ? all : 0, room, WIDTH);
   for (int at = ITEM; at < all * b; at += WIDTH) {
     const Complex entry = scaled(loadComplex(channel, at), scale);
     if (factored) {
       const int row = at / (u * b) * u + at % u;
-      rows[row * length + at / u % b] =
+      rows[rowStart(row, u, length) + at / u % b] =
           scaled(conjugateOf(entry), singularValues[row] * valueScale);
     } else {
-      rows[at / b * length + at % b] = entry;
+      rows[rowStart(at / b, u, length) + at % b] = entry;
     }
   }
   for (int at = ITEM; at < all * u; at += WIDTH) {
-    rows[at / u * length + b + at % u] = complexOf(at / u % u == at % u ? 1.0f : 0.0f, 0.0f);
+    rows[rowStart(at / u, u, length) + b + at % u] =
+        complexOf(at / u % u == at % u ? 1.0f : 0.0f, 0.0f);
   }
   BARRIER();
-  if (ITEM < users) diagonalise(rows + ITEM * u * length, u, b, length, sweeps, !factored);
-  BARRIER();
+  diagonalise(rows, users, u, b, length, sweeps, !factored, parts);
   for (int at = ITEM; at < all * b; at += WIDTH) {
-    storeComplex(allRows, GROUP * all * b + at, rows[at / b * length + at % b]);
+    storeComplex(allRows, GROUP * all * b + at, rows[rowStart(at / b, u, length) + at % b]);
   }
   for (int at = ITEM; at < all * streams; at += WIDTH) {
-    LOCAL_COMPLEX row = rows + (at / (u * streams) * u + at % streams) * length + b;
+    LOCAL_COMPLEX row = rows + rowStart(at / (u * streams) * u + at % streams, u, length) + b;
     const Complex entry = times(row[at / streams % u], anchoringPhase(row, u));
     storeComplex(combiner, GROUP * all * streams + at, complexOf(entry.re, 0.0f - entry.im));
   }
@@ -52,13 +53,14 @@ steerUsers(GLOBAL const float* allRows, GLOBAL const float* omega, GLOBAL const 
   // The others' rows, and then this user's.
   SHARED Complex rows[SIDE * SIDE];
   // The sketch, and later `cleared` for each rank.
-  SHARED Complex sketch[SIDE * (SIDE > RANKS * CHAINS ? SIDE : RANKS * CHAINS)];
-  // [Z, I], which becomes [R, Q^H].
-  SHARED Complex basis[SIDE * 2 * SIDE];
+  SHARED Complex sketch[SIDE * (SIDE > RANKS * CHAINS ? SIDE : RANKS * CHAINS) + 2 * TEAM * RANKS];
+  // [Z, I], which becomes [R, Q^H]. Its rows have an odd stride.
+  SHARED Complex basis[SIDE * (2 * SIDE + 1)];
   SHARED Complex along[CHAINS * SIDE];
+  SHARED FourFloats parts[WIDTH];
   SHARED int kept[SIDE];
   const int block = GROUP / users, user = GROUP % users;
-  const int m = (users - 1) * u, r = ranks[rankCount - 1], stride = r + b;
+  const int m = (users - 1) * u, r = ranks[rankCount - 1], stride = (r + b) | 1;
   LOCAL_COMPLEX own = rows + m * b;
   for (int at = ITEM; at < users * u * b; at += WIDTH) {
     const int whose = at / (u * b), slot = whose == user ? users - 1 : whose - (whose > user);
@@ -82,7 +84,7 @@ steerUsers(GLOBAL const float* allRows, GLOBAL const float* omega, GLOBAL const 
     if (iteration == powerIterations) break;
     orthonormalise(basis, stride, r, b);
   }
-  triangulate(basis, stride, b, r, stride, kept);
+  triangulate(basis, stride, b, r, r + b, kept);
 
   for (int at = ITEM; at < u * r; at += WIDTH) {
     Complex sum = complexOf(0.0f, 0.0f);
@@ -99,14 +101,13 @@ steerUsers(GLOBAL const float* allRows, GLOBAL const float* omega, GLOBAL const 
         rest = subtractProduct(rest, conjugateOf(basis[k * stride + r + at % b]),
                                along[at / b * r + k]);
       }
-      cleared[index * u * b + at] = rest;
+      cleared[rowStart(index * u, u, b) + at] = rest;
     }
   }
   BARRIER();
-  if (ITEM < rankCount) diagonalise(cleared + ITEM * u * b, u, b, b, sweeps, 1);
-  BARRIER();
+  diagonalise(cleared, rankCount, u, b, b, sweeps, 1, parts);
   if (ITEM < rankCount * streams) {
-    LOCAL_COMPLEX beam = cleared + (ITEM / streams * u + ITEM % streams) * b;
+    LOCAL_COMPLEX beam = cleared + rowStart(ITEM / streams * u + ITEM % streams, u, b);
     const float inverse = inverseLength(energyOf(beam, b), energyOf(own, b));
     for (int i = 0; i < b; i++) beam[i] = scaled(beam[i], inverse);
     const Complex phase = anchoringPhase(beam, b);
@@ -116,6 +117,6 @@ steerUsers(GLOBAL const float* allRows, GLOBAL const float* omega, GLOBAL const 
   for (int at = ITEM; at < rankCount * streams * b; at += WIDTH) {
     const int index = at / (streams * b), entry = at % (streams * b);
     storeComplex(allBeams, ((block * rankCount + index) * users + user) * streams * b + entry,
-                 cleared[index * u * b + entry]);
+                 cleared[rowStart(index * u, u, b) + entry]);
   }
 }

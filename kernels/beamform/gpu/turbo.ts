@@ -12,7 +12,8 @@ const WIDTH = 64;
 
 /** Of `steerUsers`, which takes the most. */
 function sharedBytes(side: number): number {
-  return 8 * side * (3 * side + Math.max(side, RANKS * CHAINS) + CHAINS + 1);
+  const matrices = side * (3 * side + Math.max(side, RANKS * CHAINS) + CHAINS + 2);
+  return 8 * (matrices + 8 * RANKS) + 16 * WIDTH;
 }
 
 export const turboBeamformer: GpuKernel = {
@@ -35,6 +36,7 @@ export const turboBeamformer: GpuKernel = {
         title: `turbo-hb, up to ${side} chains`,
         sources: [
           "modem/constellation.cl",
+          "linalg/team.cl",
           "linalg/product.cl",
           "beamform/gpu/rotations.cl",
           "beamform/gpu/turbo.cl",

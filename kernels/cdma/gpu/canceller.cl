@@ -1,6 +1,7 @@
 // The frequency shift cancellers; bands.h and canceller.cpp explain the bins and the algebra.
-// `roots` is that of the whole forward transform. `spectra` is [items, bins, antennas, streams + 1,
-// bands], with the samples after the streams, so that a bin's matrices lie together.
+// `roots` is that of the whole forward transform, and `binRoots` and `periodRoots` are those of its
+// two factors. `spectra` is [items, bins, antennas, streams + 1, bands], with the samples after the
+// streams, so that a bin's matrices lie together.
 
 #define MOST_STREAMS 16
 #define MOST_ANTENNAS 8
@@ -13,29 +14,39 @@ FUNCTION int frequencyOf(int j, int bins, int bands, int size) {
   return (size + j - bands * bins / 2) % size;
 }
 
-// `signals` is [items, columns, antennas, length]. A group takes `tile` bins of one of them.
-KERNEL(256)
-transformBands(GLOBAL const float* RESTRICT signals, GLOBAL const float* RESTRICT roots,
-               GLOBAL float* RESTRICT spectra, int length, int firstColumn, int columns,
-               int streamCount, int antennas, int period, int bins, int bands, int tile) {
+// A group takes `tile` bins of one antenna's signature of a stream, or of its samples.
+ROOMY_KERNEL(256)
+transformBands(GLOBAL const float* RESTRICT signatures, GLOBAL const float* RESTRICT samples,
+               GLOBAL const float* RESTRICT roots, GLOBAL const float* RESTRICT binRoots,
+               GLOBAL const float* RESTRICT periodRoots, GLOBAL float* RESTRICT spectra,
+               int signatureLength, int sampleCount, int streamCount, int antennas, int period,
+               int bins, int bands, int tile) {
   SHARED Complex folded[1024], spare[1024];
-  const int tiles = (bins + tile - 1) / tile, signal = GROUP / tiles, size = bins * period;
+  const int tiles = (bins + tile - 1) / tile, antenna = GROUP / tiles % antennas;
+  const int columns = streamCount + 1, column = GROUP / tiles / antennas % columns;
+  const int item = GROUP / tiles / antennas / columns, size = bins * period;
   const int firstBin = GROUP % tiles * tile, count = min(tile, bins - firstBin);
+  const int isSignature = column < streamCount,
+            row = isSignature ? item * streamCount + column : item;
+  const int length = isSignature ? signatureLength : sampleCount;
+  GLOBAL const float* signal = isSignature ? signatures : samples;
+  signal += 2 * (row * antennas + antenna) * length;
   for (int at = ITEM; at < count * period; at += GROUP_SIZE) {
-    const int f = frequencyOf(firstBin + at / period, bins, bands, size), n = at % period;
+    const int f = frequencyOf(firstBin + at % count, bins, bands, size), n = at / count;
     Complex sum = complexOf(0.0f, 0.0f);
     for (int m = 0; m * period + n < length; m++) {
-      sum = addProduct(sum, loadComplex(signals, signal * length + m * period + n),
-                       loadComplex(roots, f * m % bins * period));
+      sum =
+          addProduct(sum, loadComplex(signal, m * period + n), loadComplex(binRoots, f * m % bins));
     }
     folded[at] = productOf(sum, loadComplex(roots, f * n % size));
   }
-  SHARED_POINTER const Complex* found = transformInGroup(folded, spare, period, count, roots, bins);
-  const int item = signal / antennas / columns, column = firstColumn + signal / antennas % columns;
-  for (int at = ITEM; at < count * bands; at += GROUP_SIZE) {
-    const int matrix = (item * bins + firstBin + at / bands) * antennas + signal % antennas;
-    storeComplex(spectra, (matrix * (streamCount + 1) + column) * bands + at % bands,
-                 found[at / bands * period + at % bands]);
+  SHARED_POINTER const Complex* found = transformInGroup(folded, spare, period, count, periodRoots);
+  // Four bands are a sector of `spectra`, and more at a time would meet in the same banks.
+  for (int at = ITEM; at < count * ((bands + 3) & ~3); at += GROUP_SIZE) {
+    const int bin = at / 4 % count, band = at / 4 / count * 4 + at % 4;
+    if (band >= bands) continue;
+    const int matrix = (item * bins + firstBin + bin) * antennas + antenna;
+    storeComplex(spectra, (matrix * columns + column) * bands + band, found[band * count + bin]);
   }
 }
 
@@ -112,7 +123,7 @@ cancelShifts(GLOBAL const float* RESTRICT spectra, GLOBAL const float* RESTRICT 
     }
   }
   BARRIER();
-  invertCholesky(w, n, shift, line, unshifted, parts, 0.0f);
+  invertCholesky(w, n, shift, line, unshifted, parts, 0.0f, GROUP_SIZE);
   for (int j = ITEM; j < n; j += GROUP_SIZE) {
     Complex sum = complexOf(0.0f, 0.0f);
     for (int k = 0; k <= j; k++) sum = addProduct(sum, w[j * n + k], matched[k]);
@@ -138,7 +149,7 @@ cancelShifts(GLOBAL const float* RESTRICT spectra, GLOBAL const float* RESTRICT 
 
 // A work item for each soft value: so few outputs of so short a transform need no passes.
 KERNEL(256)
-returnToTime(GLOBAL const float* RESTRICT parts, GLOBAL const float* RESTRICT roots,
+returnToTime(GLOBAL const float* RESTRICT parts, GLOBAL const float* RESTRICT binRoots,
              GLOBAL const float* RESTRICT inverseEnergies, GLOBAL float* RESTRICT soft, int count,
              int partsPerRow, int symbolCount, int period, int bins) {
   const int at = GROUP * GROUP_SIZE + ITEM, row = at / symbolCount, m = at % symbolCount;
@@ -146,7 +157,7 @@ returnToTime(GLOBAL const float* RESTRICT parts, GLOBAL const float* RESTRICT ro
   Complex sum = complexOf(0.0f, 0.0f);
   for (int k = 0; k < partsPerRow * bins; k++) {
     sum = addProduct(sum, loadComplex(parts, row * partsPerRow * bins + k),
-                     conjugateOf(loadComplex(roots, k * m % bins * period)));
+                     conjugateOf(loadComplex(binRoots, k * m % bins)));
   }
   storeComplex(soft, at, scaled(sum, inverseEnergies[row] / (float)(bins * period)));
 }

@@ -25,8 +25,8 @@ const ENTRIES = {
   writeUsers: 256,
 };
 const SOURCES = [
-  ...["modem/constellation.cl", "linalg/product.cl", "linalg/cholesky.cl", "fft/fft.cl"],
-  ...["cdma/gpu/slot.cl", "cdma/gpu/canceller.cl", "cdma/gpu/rake.cl"],
+  ...["modem/constellation.cl", "linalg/team.cl", "linalg/product.cl", "linalg/cholesky.cl"],
+  ...["fft/fft.cl", "cdma/gpu/slot.cl", "cdma/gpu/canceller.cl", "cdma/gpu/rake.cl"],
 ];
 
 /** A plan's settings, and the sizes that follow from them. `bins` is 0 without a canceller. */
@@ -71,15 +71,12 @@ function cancellerSteps(sizes: Sizes, items: number): Step[] {
   const { users, streams, antennas, taps, samples, symbolCount, length, mostDelay } = sizes;
   const { period, bins, bands, combines } = sizes;
   const tile = Math.floor(TILE_POINTS / period);
-  const transform = (signals: string, each: number, first: number, columns: number): Step =>
-    inGroups("transformBands", items * columns * antennas * Math.ceil(bins / tile), [
-      ...[signals, "roots", "spectra"],
-      ...[each, first, columns, streams, antennas, period, bins, bands, tile],
-    ]);
   const count = items * streams * symbolCount;
   return [
-    transform("signatures", length, 0, streams),
-    transform("samples", samples, streams, 1),
+    inGroups("transformBands", items * (streams + 1) * antennas * Math.ceil(bins / tile), [
+      ...["signatures", "samples", "roots", "binRoots", "periodRoots", "spectra"],
+      ...[length, samples, streams, antennas, period, bins, bands, tile],
+    ]),
     inGroups("cancelShifts", items * bins * (combines ? streams : antennas), [
       ...["spectra", "tapGains", "tapDelays", "noiseVariance", "scales", "steps", "streams"],
       ...["roots", "parts"],
@@ -87,7 +84,7 @@ function cancellerSteps(sizes: Sizes, items: number): Step[] {
       { float: samples / symbolCount },
     ]),
     overElements("returnToTime", count, [
-      ...["parts", "roots", "inverseEnergies", "soft"],
+      ...["parts", "binRoots", "inverseEnergies", "soft"],
       ...[count, combines ? 1 : antennas, symbolCount, period, bins],
     ]),
   ];
@@ -159,11 +156,15 @@ export const cdmaGpuDetector: GpuKernel = {
       pulse: plan.tables.pulse,
       streams: Int32Array.from(streams.flatMap((s) => [s.user, s.firstChip, s.chips, s.bits])),
       firstStreams: Int32Array.from([...firsts, streams.length]),
-      ...(size > 0 && { roots: rootsOfUnity(size, -1) }),
+      ...(size > 0 && {
+        roots: rootsOfUnity(size, -1),
+        binRoots: rootsOfUnity(sizes.bins, -1),
+        periodRoots: rootsOfUnity(sizes.period, -1),
+      }),
     };
     return {
       variant: { title: "CDMA", sources: SOURCES, defines: { ON_CHIP: 1 }, entries: ENTRIES },
-      tables: { id: `${plan.tablesId} ${sizes.chips} ${size}`, arrays },
+      tables: { id: `${plan.tablesId} ${sizes.chips} ${sizes.period} ${size}`, arrays },
       scratch: (items) => scratchOf(sizes, items),
       steps: (items) => stepsOf(sizes, items),
     };

@@ -61,7 +61,7 @@ buildSignatures(GLOBAL const float* RESTRICT codes, GLOBAL const float* RESTRICT
   const int item = GROUP / streamCount, v = GROUP % streamCount, sender = item * users + USER_OF(v);
   const int firstChip = FIRST_CHIP_OF(v), count = CHIPS_OF(v), shapedLength = length - mostDelay;
   GLOBAL const float* code = codes + 2 * (sender * chips + firstChip);
-  const float codeScale = scaleOfGroup(code, 2 * count, room);
+  const float codeScale = scaleOfTeam(code, 2 * count, room, GROUP_SIZE);
   float norm = 0.0f;
   for (int q = 0; q < count; q++) norm = addSquare(norm, loadScaled(code, q, codeScale, 4.0f));
   norm = norm > 0.0f ? 1.0f / sqrt(norm) : 0.0f;

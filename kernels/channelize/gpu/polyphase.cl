@@ -79,13 +79,13 @@ transformOutputs(GLOBAL const float* RESTRICT sums, GLOBAL const u32* RESTRICT p
   const int start = (int)(phase[item] % (u32)channels) + first * decimation;
   for (int t = ITEM; t < count * channels; t += GROUP_SIZE) {
     const int m = t % count, branch = t / count;
-    points[m * channels + (start + m * decimation + branch) % channels] =
+    points[(start + m * decimation + branch) % channels * count + m] =
         loadComplex(sums, (item * channels + branch) * outputs + first + m);
   }
-  SHARED_POINTER const Complex* bins = transformInGroup(points, spare, channels, count, roots, 1);
+  SHARED_POINTER const Complex* bins = transformInGroup(points, spare, channels, count, roots);
   for (int t = ITEM; t < count * kept; t += GROUP_SIZE) {
     const int m = t % count, row = t / count;
-    const Complex value = scaled(bins[m * channels + wanted[row]], gain);
+    const Complex value = scaled(bins[wanted[row] * count + m], gain);
     storeComplex(
         result, (item * kept + row) * outputs + first + m,
         complexOf(clampFinite(value.re, 3.4028235e38f), clampFinite(value.im, 3.4028235e38f)));

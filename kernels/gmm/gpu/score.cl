@@ -1,5 +1,6 @@
 // A work item owns a Gaussian and FRAMES frames, so it loads each parameter once for all of them.
 // The frames sit in shared memory, and neighbouring items read neighbouring floats of a tile.
+// `scores` is [runs of frames][Gaussians][FRAMES]: a work item's scores fill one sector.
 
 #define FRAMES 8
 #define ROWS 4
@@ -7,9 +8,9 @@
 
 KERNEL(128)
 scoreGaussians(GLOBAL const float* RESTRICT features, GLOBAL const float* RESTRICT gaussians,
-               GLOBAL float* RESTRICT scores, int items, int dimension, int full, int first,
+               GLOBAL FourFloats* RESTRICT scores, int items, int dimension, int full, int first,
                int count) {
-  SHARED float x[MOST_DIMENSION * FRAMES];
+  SHARED ALIGNED(16) float x[MOST_DIMENSION * FRAMES];
   // Groups that run together share their Gaussians, which are the larger read.
   const int runs = (items + FRAMES - 1) / FRAMES;
   const int frame = GROUP % runs * FRAMES;
@@ -60,36 +61,40 @@ scoreGaussians(GLOBAL const float* RESTRICT features, GLOBAL const float* RESTRI
     }
   }
 
+  if (column >= count) return;
 #pragma unroll
-  for (int f = 0; f < FRAMES; f++) {
-    if (column < count && frame + f < items) {
-      scores[(i64)(frame + f) * count + column] = rows[0] - energy[f];
-    }
+  for (int f = 0; f < FRAMES; f += 4) {
+    FourFloats four;
+#pragma unroll
+    for (int i = 0; i < 4; i++) four.at[i] = rows[0] - energy[f + i];
+    scores[((i64)frame * count + column * FRAMES + f) / 4] = four;
   }
 }
 
-// A work item for each frame and mixture.
+// A work item for each frame and mixture. Neighbours have the frames of one run.
 KERNEL(128)
 sumMixtures(GLOBAL const float* RESTRICT scores, GLOBAL const int* RESTRICT mixtureStart,
             GLOBAL float* logLikelihoods, GLOBAL int* bestComponents,
             GLOBAL float* responsibilities, int items, int begin, int end, int wantsBest,
             int wantsResponsibilities) {
-  const i64 at = (i64)GROUP * GROUP_SIZE + ITEM;
-  const i64 frame = at / (end - begin);
+  const i64 id = (i64)GROUP * GROUP_SIZE + ITEM;
+  const i64 run = id / FRAMES / (end - begin), frame = run * FRAMES + id % FRAMES;
   if (frame >= items) return;
-  const int mixture = begin + (int)(at % (end - begin));
+  const int mixture = begin + (int)(id / FRAMES % (end - begin));
   const int size = mixtureStart[mixture + 1] - mixtureStart[mixture];
-  const int first = mixtureStart[begin];
-  const i64 start = frame * (mixtureStart[end] - first) + mixtureStart[mixture] - first;
+  const int count = mixtureStart[end] - mixtureStart[begin];
+  const int column = mixtureStart[mixture] - mixtureStart[begin];
+  const i64 at = frame * (end - begin) + mixture - begin, start = frame * count + column;
+  scores += (run * count + column) * FRAMES + id % FRAMES;
   float best = GMM_LOWEST, shares = 0.0f;
   int component = 0;
   for (int m = 0; m < size; m++) {
-    if (scores[start + m] > best) best = scores[start + m], component = m;
+    if (scores[m * FRAMES] > best) best = scores[m * FRAMES], component = m;
   }
-  for (int m = 0; m < size; m++) shares += gaussianShare(scores[start + m], best);
+  for (int m = 0; m < size; m++) shares += gaussianShare(scores[m * FRAMES], best);
   logLikelihoods[at] = mixtureLogLikelihood(best, shares);
   if (wantsBest) bestComponents[at] = component;
   for (int m = 0; wantsResponsibilities && m < size; m++) {
-    responsibilities[start + m] = gaussianShare(scores[start + m], best) / fmax(shares, 1.0f);
+    responsibilities[start + m] = gaussianShare(scores[m * FRAMES], best) / fmax(shares, 1.0f);
   }
 }

@@ -22,22 +22,23 @@ export const mixtureGpuScorer: GpuKernel = {
     const first = tables.mixtureStart[begin];
     const count = tables.mixtureStart[end] - first;
     const groupSize = Math.min(GROUP_SIZE, 32 * Math.ceil(count / 32));
+    const runs = (items: number): number => Math.ceil(items / FRAMES);
     const outputs = ["logLikelihoods", "bestComponents", "responsibilities"];
     const sizes = [begin, end, bestComponents, responsibilities];
     return {
       variant: VARIANT,
       tables: { id: tablesId as string, arrays: tables },
-      scratch: (items) => ({ scores: 4 * items * count }),
+      scratch: (items) => ({ scores: 4 * runs(items) * FRAMES * count }),
       steps: (items): Step[] => [
         {
           entry: "scoreGaussians",
-          groups: Math.ceil(items / FRAMES) * Math.ceil(count / groupSize),
+          groups: runs(items) * Math.ceil(count / groupSize),
           groupSize,
           args: ["features", "gaussians", "scores", items, dimension, full, first, count],
         },
         {
           entry: "sumMixtures",
-          groups: Math.ceil((items * (end - begin)) / GROUP_SIZE),
+          groups: Math.ceil((runs(items) * FRAMES * (end - begin)) / GROUP_SIZE),
           groupSize: GROUP_SIZE,
           args: ["scores", "mixtureStart", ...outputs, items, ...sizes],
         },

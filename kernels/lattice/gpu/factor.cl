@@ -1,13 +1,16 @@
 // The product and the Gram-Schmidt form of one basis, by a whole work group. Matrices are
-// row-major, so neighbouring work items take neighbouring columns; mu[j * n + k] is b_k's
+// row-major, so neighbouring work items take neighbouring columns; mu[j * pitch + k] is b_k's
 // coefficient of b*_j.
 
 #if ON_CHIP
 #define MOST_COLUMNS 32
 #define TABLE SHARED_POINTER
+// Odd, since a column operation has its work items go down the rows.
+#define PITCH(n) ((n) | 1)
 #else
 #define MOST_COLUMNS 1024
 #define TABLE GLOBAL
+#define PITCH(n) (n)
 #endif
 
 // What a factorisation finds wrong.
@@ -55,7 +58,7 @@ FUNCTION int multiply(GLOBAL const float* basis, TABLE const int* transform, GLO
     const int k = at % n;
     Wide sum = wideOf(0.0f, 0.0f);
     for (int l = 0; l < n; l++) {
-      const int weight = transform[l * n + k];
+      const int weight = transform[l * PITCH(n) + k];
       if (weight == 0) continue;
       const float entry = basis[at - k + l];
       const Wide factor = wideOf((float)(weight - weight % 256), (float)(weight % 256));
@@ -105,7 +108,7 @@ FUNCTION void factor(GLOBAL const float* reduced, float scale, GLOBAL float* hig
       const float ratio = isNew ? along.high / own.high : 0.0f;
       const float rest = addWideProduct(along, wideOf(-ratio, 0.0f), own).high;
       const Wide less = wideOf(-ratio, isNew && precise ? -rest / own.high : 0.0f);
-      mu[j * n + k] = -less.high;
+      mu[j * PITCH(n) + k] = -less.high;
       for (int row = 0; row < m * n; row += n) {
         if (precise) {
           const Wide entry = addWideProduct(wideOf(high[row + k], low[row + k]), less,
@@ -130,7 +133,7 @@ FUNCTION int inspect(TABLE const float* mu, SHARED_POINTER const float* energy,
     if (!(energy[k] > 1e-9f * full[k])) faults |= DOUBTFUL;
     float least = energy[k], along = 0.0f;
     for (int j = 0; j < k; j++) {
-      along = mu[j * n + k];
+      along = mu[j * PITCH(n) + k];
       least = fmin(least, energy[j]);
       if (!(fabs(along) <= 0.5005f)) faults |= UNREDUCED;
     }

@@ -17,8 +17,8 @@ reduceBases(GLOBAL const float* RESTRICT bases, GLOBAL float* reducedBases, GLOB
   SHARED Agenda agenda;
   SHARED int word;
 #if ON_CHIP
-  SHARED float mu[MOST_COLUMNS * MOST_COLUMNS];
-  SHARED int transform[MOST_COLUMNS * MOST_COLUMNS];
+  SHARED float mu[MOST_COLUMNS * PITCH(MOST_COLUMNS)];
+  SHARED int transform[MOST_COLUMNS * PITCH(MOST_COLUMNS)];
 #else
   GLOBAL float* mu = coefficients + GROUP * n * n;
   GLOBAL int* transform = transforms + GROUP * n * n;
@@ -49,7 +49,9 @@ reduceBases(GLOBAL const float* RESTRICT bases, GLOBAL float* reducedBases, GLOB
   int restarts = 1, precise = 0, abandoned = 0, verified = 0, discarded = 0;
   float original = 0.0f;
   for (int pass = 0;; pass++) {
-    for (int at = ITEM; restarts && at < n * n; at += GROUP_SIZE) transform[at] = at / n == at % n;
+    for (int at = ITEM; restarts && at < n * PITCH(n); at += GROUP_SIZE) {
+      transform[at] = at / PITCH(n) == at % PITCH(n);
+    }
     discarded = restarts ? progress.swaps : discarded;
     BARRIER();
     // Whole numbers must come out exact, which they do up to 2^46.
@@ -78,8 +80,9 @@ reduceBases(GLOBAL const float* RESTRICT bases, GLOBAL float* reducedBases, GLOB
 
 #if ON_CHIP
   for (int at = ITEM; at < n * n; at += GROUP_SIZE) {
-    transforms[GROUP * n * n + at] = transform[at];
-    if (at % n > at / n) coefficients[GROUP * n * n + at] = mu[at];
+    const int place = at / n * PITCH(n) + at % n;
+    transforms[GROUP * n * n + at] = transform[place];
+    if (at % n > at / n) coefficients[GROUP * n * n + at] = mu[place];
   }
 #endif
   for (int k = ITEM; k < n; k += GROUP_SIZE) {

@@ -33,7 +33,8 @@ FUNCTION Progress takeSteps(TABLE float* mu, TABLE int* transform, SHARED_POINTE
                             int stride, int size, float delta) {
   for (int k = first + ITEM * stride; k < n; k += GROUP_SIZE * stride) {
     if (k % size == 0) continue;
-    const float multiple = multipleOf(mu[(k - 1) * n + k]), along = mu[(k - 1) * n + k] - multiple;
+    const float multiple = multipleOf(mu[(k - 1) * PITCH(n) + k]),
+                along = mu[(k - 1) * PITCH(n) + k] - multiple;
     const float before = energy[k - 1], after = fma(along * along, before, energy[k]);
     const int exchanges = after < delta * before;
     if (!exchanges && multiple == 0.0f) continue;
@@ -43,7 +44,7 @@ FUNCTION Progress takeSteps(TABLE float* mu, TABLE int* transform, SHARED_POINTE
     agenda->multiple[slot] = multiple;
     agenda->along[slot] = along;
     agenda->back[slot] = along * share;
-    mu[(k - 1) * n + k] = exchanges ? along * share : along;
+    mu[(k - 1) * PITCH(n) + k] = exchanges ? along * share : along;
     if (!exchanges) continue;
     ATOMIC_ADD(&agenda->swaps, 1);
     energy[k - 1] = after;
@@ -57,7 +58,8 @@ FUNCTION Progress takeSteps(TABLE float* mu, TABLE int* transform, SHARED_POINTE
   int grown = 0;
   for (int at = ITEM; at < count * n; at += GROUP_SIZE) {
     const int slot = at % count, row = at / count, exchanges = agenda->column[slot] < 0;
-    const int k = exchanges ? -agenda->column[slot] : agenda->column[slot], right = row * n + k;
+    const int k = exchanges ? -agenda->column[slot] : agenda->column[slot],
+              right = row * PITCH(n) + k;
     const float multiple = agenda->multiple[slot];
     const int a = transform[right - 1], b = lessMultiple(transform[right], multiple, a);
     transform[right - 1] = exchanges ? b : a;
@@ -74,10 +76,10 @@ FUNCTION Progress takeSteps(TABLE float* mu, TABLE int* transform, SHARED_POINTE
   for (int at = ITEM; at < count * n; at += GROUP_SIZE) {
     const int slot = at / n, i = at % n, k = -agenda->column[slot];
     if (k < 0 || i <= k) continue;
-    const float lower = mu[k * n + i],
-                second = fma(-agenda->along[slot], lower, mu[(k - 1) * n + i]);
-    mu[(k - 1) * n + i] = fma(agenda->back[slot], second, lower);
-    mu[k * n + i] = second;
+    const float lower = mu[k * PITCH(n) + i],
+                second = fma(-agenda->along[slot], lower, mu[(k - 1) * PITCH(n) + i]);
+    mu[(k - 1) * PITCH(n) + i] = fma(agenda->back[slot], second, lower);
+    mu[k * PITCH(n) + i] = second;
   }
   BARRIER();
   return progress;
@@ -90,12 +92,12 @@ FUNCTION Progress finish(TABLE float* mu, TABLE int* transform, SHARED_POINTER A
   for (int place = size - 2; place >= 0; place--) {
     for (int k = ITEM; k < n; k += GROUP_SIZE) {
       const int l = k - k % size + place;
-      const float multiple = k > l ? multipleOf(mu[l * n + k]) : 0.0f;
+      const float multiple = k > l ? multipleOf(mu[l * PITCH(n) + k]) : 0.0f;
       if (multiple == 0.0f) continue;
       const int slot = ATOMIC_ADD(&agenda->listed, 1) - progress.listed;
       agenda->column[slot] = k;
       agenda->multiple[slot] = multiple;
-      mu[l * n + k] -= multiple;
+      mu[l * PITCH(n) + k] -= multiple;
     }
     BARRIER();
     const int count = agenda->listed - progress.listed;
@@ -104,9 +106,10 @@ FUNCTION Progress finish(TABLE float* mu, TABLE int* transform, SHARED_POINTER A
     for (int at = ITEM; at < count * n; at += GROUP_SIZE) {
       const int row = at / count, k = agenda->column[at % count], l = k - k % size + place;
       const float multiple = agenda->multiple[at % count];
-      transform[row * n + k] =
-          lessMultiple(transform[row * n + k], multiple, transform[row * n + l]);
-      if (row < l) mu[row * n + k] = fma(-multiple, mu[row * n + l], mu[row * n + k]);
+      transform[row * PITCH(n) + k] =
+          lessMultiple(transform[row * PITCH(n) + k], multiple, transform[row * PITCH(n) + l]);
+      if (row < l)
+        mu[row * PITCH(n) + k] = fma(-multiple, mu[row * PITCH(n) + l], mu[row * PITCH(n) + k]);
     }
     BARRIER();
   }

@@ -40,15 +40,17 @@ searchStages(GLOBAL const float* RESTRICT r, GLOBAL const float* RESTRICT z,
              GLOBAL const int* RESTRICT stages, GLOBAL u8* RESTRICT labels, GLOBAL u8* RESTRICT ok,
              GLOBAL int* RESTRICT nodes, int perChannel, int transmit, int levels,
              int bitsPerSymbol, int last, int maxNodes, int permuted, int wantsNodes) {
-  SHARED float triangle[LEVELS * LEVELS], residuals[RESIDUALS], metrics[SLOTS];
+  SHARED float triangle[LEVELS * (LEVELS + 1)], residuals[RESIDUALS], metrics[SLOTS];
   SHARED float axis[16], best[LEVELS];
   SHARED u16 slots[SLOTS];
   // For each stage: where its next group starts, and how many slots it filled.
   SHARED int taken[LEVELS], filled[LEVELS];
   const int own = GROUP / perChannel, digitBits = (bitsPerSymbol + 1) / 2;
+  // Odd, since neighbours take neighbouring rows of the triangle to their residuals.
+  const int pitch = levels | 1;
 
   for (int i = ITEM; i < levels * levels; i += GROUP_SIZE) {
-    triangle[i] = r[own * levels * levels + i];
+    triangle[i / levels * pitch + i % levels] = r[own * levels * levels + i];
   }
   if (ITEM < levels) {
     residuals[ITEM] = z[GROUP * levels + ITEM];
@@ -75,7 +77,7 @@ searchStages(GLOBAL const float* RESTRICT r, GLOBAL const float* RESTRICT z,
       for (int i = width - 1; i >= 0; i--) {
         const float error =
             residualOf(residuals[stage[RESIDUAL] + parent * (first + width) + first + i],
-                       triangle + (first + i) * levels + first, axis, slot, i, width, digitBits);
+                       triangle + (first + i) * pitch + first, axis, slot, i, width, digitBits);
         metric = fma(error, error, metric);
       }
       metrics[buffer + slot] = metric;
@@ -90,8 +92,9 @@ searchStages(GLOBAL const float* RESTRICT r, GLOBAL const float* RESTRICT z,
     // A bitonic network whose comparisons all ascend, so that missing slots need no padding. The
     // last stage wants its least node alone, for which one comparison of each merge is enough.
     for (int run = 1, gap = 1; run < count;) {
-      for (int pair = ITEM; pair < count; pair += GROUP_SIZE) {
+      for (int pair = ITEM;; pair += GROUP_SIZE) {
         const int a = x == last ? 2 * run * pair : 2 * pair - (pair & (gap - 1));
+        if (a >= count) break;
         const int b = x < last && gap == run ? a ^ (2 * run - 1) : a + gap;
         if (b < count) orderPair(metrics + buffer, slots + buffer, a, b);
       }
@@ -133,7 +136,7 @@ searchStages(GLOBAL const float* RESTRICT r, GLOBAL const float* RESTRICT z,
         const int slot = slots[group + at / first], i = at % first;
         const int from = stage[RESIDUAL] + (slot >> width * digitBits) * (first + width);
         residuals[stage[FIELDS + RESIDUAL] + at] = residualOf(
-            residuals[from + i], triangle + i * levels + first, axis, slot, 0, width, digitBits);
+            residuals[from + i], triangle + i * pitch + first, axis, slot, 0, width, digitBits);
       }
       if (ITEM == 0) taken[x] += stage[FIELDS + PARENTS];
       x++;

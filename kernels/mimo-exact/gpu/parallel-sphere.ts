@@ -26,7 +26,7 @@ const LARGEST_GROUP = 256;
 const MOST_NODES = 1 << 22;
 
 function sharedBytes({ SLOTS, RESIDUALS, LEVELS }: (typeof SIZES)[number]["defines"]): number {
-  return 6 * SLOTS + 4 * (RESIDUALS + LEVELS * (LEVELS + 3) + 16);
+  return 6 * SLOTS + 4 * (RESIDUALS + LEVELS * (LEVELS + 4) + 16);
 }
 
 /** The rows of the kernel's `stages`, and the room that they take. */

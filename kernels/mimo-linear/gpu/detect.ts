@@ -1,13 +1,20 @@
 /** Zero forcing and MMSE on a GPU, by the interleaved Cholesky inverse. */
 import type { GpuKernel, Step } from "../../gpu/kernel.ts";
 import type { Plan } from "../../job.ts";
-import { decisionStage, joinStages, overElements, type Stage } from "../../mimo/gpu/decisions.ts";
+import {
+  decisionStage,
+  joinStages,
+  overColumns,
+  overElements,
+  type Stage,
+} from "../../mimo/gpu/decisions.ts";
 import type { DetectorPlan } from "../../mimo/plan.ts";
 import { detectorTrial } from "../../mimo/scene.ts";
 import { FILTERS, SOLVERS } from "../plan.ts";
 
 const GROUP_SIZE = 256;
-const LEAST_GROUP_SIZE = 32;
+/** A smaller team would read less than a sector of its channel at a time. */
+const LEAST_TEAM = 8;
 /** As in detect.cl and linalg/product.cl. */
 const MOST_ON_CHIP = 32;
 const TILE = 16;
@@ -20,12 +27,17 @@ function entriesOf(names: readonly string[]): Record<string, number> {
 /** It leaves `scales`, `inverses`, `streams` and `regular` for each channel. */
 function filterStage({ settings }: Plan, onChip: boolean): Stage {
   const { receive, transmit: n } = settings;
-  const filling = 2 ** Math.ceil(Math.log2(n * n));
+  const team = Math.min(Math.max(2 ** Math.ceil(Math.log2(n * n)), LEAST_TEAM), GROUP_SIZE);
   const side = Math.ceil(n / TILE);
   const isMmse = Number(FILTERS[settings.filter] === "mmse");
   const tiled = onChip ? [] : ["findScales", "multiplyGram"];
   return {
-    sources: ["linalg/product.cl", "linalg/cholesky.cl", "mimo-linear/gpu/detect.cl"],
+    sources: [
+      "linalg/team.cl",
+      "linalg/product.cl",
+      "linalg/cholesky.cl",
+      "mimo-linear/gpu/detect.cl",
+    ],
     entries: entriesOf(["designFilters", "showInverses", ...tiled]),
     scratch: (items) => ({
       scales: 4 * items,
@@ -48,12 +60,10 @@ function filterStage({ settings }: Plan, onChip: boolean): Stage {
         args: ["channel", "scales", 2 * receive * n],
       };
       const buffers = ["scales", "work", "inverses", "streams", "regular", "cholesky"];
-      const design: Step = {
-        entry: "designFilters",
-        groups: items,
-        groupSize: Math.min(Math.max(filling, LEAST_GROUP_SIZE), GROUP_SIZE),
-        args: ["channel", "noiseVariance", ...buffers, receive, n, isMmse, settings.cholesky],
-      };
+      const design = overColumns("designFilters", items, team, [
+        ...["channel", "noiseVariance", ...buffers],
+        ...[items, receive, n, team, isMmse, settings.cholesky],
+      ]);
       const steps = onChip
         ? [design]
         : [scales, gram("channel", "work", receive, 1), design, gram("work", "inverses", n, 0)];
@@ -70,18 +80,14 @@ function vectorStage({ settings }: Plan): Stage {
   const llr = [settings.llr * (1 - 2 * settings.positiveLlr), { float: settings.llrClip }];
   return {
     sources: [],
-    entries: entriesOf(["matchVectors", "applyFilters"]),
-    scratch: (items) => ({ matched: 8 * items * vectors * n }),
+    entries: entriesOf(["applyFilters"]),
+    scratch: () => ({}),
     steps(items) {
       const count = items * vectors;
-      const matching = ["channel", "received", "scales", "matched", count, vectors, receive, n];
-      const inputs = ["matched", "inverses", "streams", "regular"];
+      const inputs = ["channel", "received", "scales", "inverses", "streams", "regular"];
       const outputs = ["labels", "ok", "estimate", "llr"];
-      const options = [count, vectors, n, bitsPerSymbol, unbiased, estimate, ...llr];
-      return [
-        overElements("matchVectors", count * n, matching),
-        overElements("applyFilters", count * n, [...inputs, ...outputs, ...options]),
-      ];
+      const options = [count, vectors, receive, n, bitsPerSymbol, unbiased, estimate, ...llr];
+      return [overColumns("applyFilters", count, n, [...inputs, ...outputs, ...options])];
     },
   };
 }

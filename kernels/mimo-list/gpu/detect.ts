@@ -20,7 +20,7 @@ interface Room {
 const ROOMS: readonly Room[] = [
   {
     title: "short lists",
-    groupSize: 64,
+    groupSize: 128,
     sharedBytes: 16 << 10,
     sizes: { LISTS: 32, SLOTS: 160, CANDIDATES: 1280, WORDS: 640 },
   },

@@ -16,23 +16,30 @@ formChannelBases(GLOBAL const float* RESTRICT channel, GLOBAL const float* RESTR
   bases[at] = i % 2 ? (imaginary ? entry.re : entry.im) : imaginary ? -entry.im : entry.re;
 }
 
-// B 1/2, scaled: a work item for each row of each basis.
+// What a channel's vectors share, with a work item for each row of each basis: B 1/2, scaled, and
+// the transposes of mu and the transform, in which neighbouring coordinates lie side by side.
 KERNEL(256)
-centreBases(GLOBAL const float* RESTRICT bases, GLOBAL const float* RESTRICT scales,
-            GLOBAL float* RESTRICT centres, int count, int m, int n) {
-  const int row = GROUP * GROUP_SIZE + ITEM;
+prepareRounding(GLOBAL const float* RESTRICT bases, GLOBAL const float* RESTRICT scales,
+                GLOBAL const float* RESTRICT mu, GLOBAL const int* RESTRICT transform,
+                GLOBAL float* RESTRICT centres, GLOBAL float* RESTRICT muColumns,
+                GLOBAL int* RESTRICT transformColumns, int count, int m, int n) {
+  const int row = GROUP * GROUP_SIZE + ITEM, own = row / m, j = row % m, first = own * n * n;
   if (row >= count) return;
   float sum = 0.0f;
-  for (int k = 0; k < n; k++) sum = fma(bases[row * n + k], 0.5f * scales[row / m], sum);
+  for (int k = 0; k < n; k++) sum = fma(bases[row * n + k], 0.5f * scales[own], sum);
   centres[row] = sum;
+  for (int k = 0; j < n && k < n; k++) {
+    if (j < k) muColumns[first + k * n + j] = mu[first + j * n + k];
+    transformColumns[first + k * n + j] = transform[first + j * n + k];
+  }
 }
 
 // A work item for each coordinate, and as many vectors to a group as fit.
 KERNEL(256)
 roundVectors(GLOBAL const float* RESTRICT bases, GLOBAL const float* RESTRICT received,
              GLOBAL const float* RESTRICT centres, GLOBAL const float* RESTRICT orthogonal,
-             GLOBAL const float* RESTRICT gains, GLOBAL const float* RESTRICT mu,
-             GLOBAL const int* RESTRICT transform, GLOBAL const float* RESTRICT scales,
+             GLOBAL const float* RESTRICT gains, GLOBAL const float* RESTRICT muColumns,
+             GLOBAL const int* RESTRICT transformColumns, GLOBAL const float* RESTRICT scales,
              GLOBAL const u8* RESTRICT verified, GLOBAL u8* RESTRICT labels, GLOBAL u8* RESTRICT ok,
              int vectors, int perChannel, int receive, int transmit, int m, int n,
              int bitsPerSymbol, int sic) {
@@ -54,12 +61,12 @@ roundVectors(GLOBAL const float* RESTRICT bases, GLOBAL const float* RESTRICT re
   for (int k = n - 1; k >= 0; k--) {
     if (j == k) solved[ITEM] = sic ? floor(z + 0.5f) : z;
     BARRIER();
-    if (j < k) z = fma(-mu[(own * n + j) * n + k], solved[first + k], z);
+    if (j < k) z = fma(-muColumns[(own * n + k) * n + j], solved[first + k], z);
   }
   float level = 0.5f;
   for (int k = 0; k < n; k++) {
     const float whole = sic ? solved[first + k] : floor(solved[first + k] + 0.5f);
-    level = fma((float)transform[(own * n + j) * n + k], whole, level);
+    level = fma((float)transformColumns[(own * n + k) * n + j], whole, level);
   }
   point[ITEM] = level * spacing;
   BARRIER();

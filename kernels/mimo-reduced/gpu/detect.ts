@@ -2,7 +2,7 @@
 import type { GpuKernel } from "../../gpu/kernel.ts";
 import type { Plan } from "../../job.ts";
 import { reducerStage } from "../../lattice/gpu/stage.ts";
-import { decisionStage, overElements, type Stage } from "../../mimo/gpu/decisions.ts";
+import { decisionStage, overColumns, overElements, type Stage } from "../../mimo/gpu/decisions.ts";
 import { detectorTrial } from "../../mimo/scene.ts";
 import { basisSides } from "../plan.ts";
 
@@ -24,30 +24,26 @@ function basisStage({ settings: { receive, transmit } }: Plan, m: number, n: num
 
 function roundingStage({ settings }: Plan, m: number, n: number): Stage {
   const { receive, transmit, vectors, bitsPerSymbol, sic } = settings;
-  const perGroup = Math.floor(GROUP_SIZE / n);
-  const factors = ["orthogonal", "gains", "mu", "transform", "scales", "verified"];
+  const transposes = ["muColumns", "transformColumns"];
+  const factors = ["orthogonal", "gains", ...transposes, "scales", "verified"];
   const sizes = [vectors, receive, transmit, m, n, bitsPerSymbol, sic];
   return {
     sources: SOURCES,
-    entries: { centreBases: GROUP_SIZE, roundVectors: GROUP_SIZE },
-    scratch: (items) => ({ centres: 4 * items * m }),
+    entries: { prepareRounding: GROUP_SIZE, roundVectors: GROUP_SIZE },
+    scratch: (items) => ({
+      centres: 4 * items * m,
+      muColumns: 4 * items * n * n,
+      transformColumns: 4 * items * n * n,
+    }),
     steps: (items) => [
-      overElements("centreBases", items * m, ["bases", "scales", "centres", items * m, m, n]),
-      {
-        entry: "roundVectors",
-        groups: Math.ceil((items * vectors) / perGroup),
-        groupSize: perGroup * n,
-        args: [
-          "bases",
-          "received",
-          "centres",
-          ...factors,
-          "labels",
-          "ok",
-          items * vectors,
-          ...sizes,
-        ],
-      },
+      overElements("prepareRounding", items * m, [
+        ...["bases", "scales", "mu", "transform", "centres", ...transposes],
+        ...[items * m, m, n],
+      ]),
+      overColumns("roundVectors", items * vectors, n, [
+        ...["bases", "received", "centres", ...factors, "labels", "ok"],
+        ...[items * vectors, ...sizes],
+      ]),
     ],
   };
 }

@@ -15,6 +15,12 @@ export function overElements(entry: string, count: number, args: Step["args"]): 
   return { entry, groups: Math.ceil(count / GROUP_SIZE), groupSize: GROUP_SIZE, args };
 }
 
+/** A work item for each of a problem's `width` columns, and as many problems to a group as fit. */
+export function overColumns(entry: string, count: number, width: number, args: Step["args"]): Step {
+  const perGroup = Math.floor(GROUP_SIZE / width);
+  return { entry, groups: Math.ceil(count / perGroup), groupSize: perGroup * width, args };
+}
+
 /** `labels` is `u8` [items, vectors, transmit]. The detector writes `ok` and the other outputs. */
 export function decisionStage({ settings, outputs }: Plan): Stage {
   const { receive, transmit, vectors, bitsPerSymbol, packed } = settings;

@@ -2,15 +2,9 @@
 import type { Step } from "../../gpu/kernel.ts";
 import type { Plan } from "../../job.ts";
 import { levelCount, ORDERINGS, TREES } from "../tree.ts";
-import { overElements, type Stage } from "./decisions.ts";
+import { overColumns, overElements, type Stage } from "./decisions.ts";
 
 const GROUP_SIZE = 256;
-
-/** A work item for each of a channel's `width` columns, and as many channels to a group as fit. */
-function overColumns(entry: string, channels: number, width: number, args: Step["args"]): Step {
-  const perGroup = Math.floor(GROUP_SIZE / width);
-  return { entry, groups: Math.ceil(channels / perGroup), groupSize: perGroup * width, args };
-}
 
 /**
  * It needs as many antennas as streams, and leaves these scratch buffers: `r` [items, levels,

@@ -42,7 +42,7 @@ orthogonaliseRows(GLOBAL const float* RESTRICT rows, GLOBAL float* starred, GLOB
                   GLOBAL float* RESTRICT weights, int m, int n) {
   SHARED float energy[MOST_USERS], full[MOST_USERS];
 #if ON_CHIP
-  SHARED float mu[MOST_COLUMNS * MOST_COLUMNS];
+  SHARED float mu[MOST_COLUMNS * PITCH(MOST_COLUMNS)];
 #else
   GLOBAL float* mu = leaks + GROUP * n * n;
 #endif
@@ -50,7 +50,7 @@ orthogonaliseRows(GLOBAL const float* RESTRICT rows, GLOBAL float* starred, GLOB
   factor(rows + GROUP * m * n, 1.0f, own, own, mu, energy, full, m, n, 0, 1e-10f);
 #if ON_CHIP
   for (int at = ITEM; at < n * n; at += GROUP_SIZE) {
-    if (at % n > at / n) leaks[GROUP * n * n + at] = mu[at];
+    if (at % n > at / n) leaks[GROUP * n * n + at] = mu[at / n * PITCH(n) + at % n];
   }
 #endif
   for (int k = ITEM; k < n; k += GROUP_SIZE) {

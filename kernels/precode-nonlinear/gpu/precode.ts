@@ -2,7 +2,7 @@
 import type { GpuKernel, Step } from "../../gpu/kernel.ts";
 import type { Plan } from "../../job.ts";
 import { reducerStage } from "../../lattice/gpu/stage.ts";
-import { joinStages, overElements, type Stage } from "../../mimo/gpu/decisions.ts";
+import { joinStages, overColumns, overElements, type Stage } from "../../mimo/gpu/decisions.ts";
 import { NONLINEAR_ALGORITHMS } from "../plan.ts";
 import { nonlinearTrial } from "../scene.ts";
 
@@ -84,16 +84,13 @@ function vectorStage({ settings }: Plan, shape: Shape): Stage {
   const tables = [mix, "leaks", "filters", "rowScales", "verified"];
   const linear = Number(algorithm === "lrap-linear");
   const rest = [vectors, m, n, isReduced, linear, { float: modulus }, { float: Math.sqrt(power) }];
-  const perGroup = Math.floor(GROUP_SIZE / n);
   const bytes = { filters: 4 * m * n, verified: 1 };
   return stage(["finishFilters", "precodeVectors"], bytes, (items) => [
     overElements("finishFilters", items * n, [...factors, items * n, m, n, isReduced]),
-    {
-      entry: "precodeVectors",
-      groups: Math.ceil((items * vectors) / perGroup),
-      groupSize: perGroup * n,
-      args: ["symbols", ...tables, "transmit", "gain", "ok", items * vectors, ...rest],
-    },
+    overColumns("precodeVectors", items * vectors, n, [
+      ...["symbols", ...tables, "transmit", "gain", "ok"],
+      ...[items * vectors, ...rest],
+    ]),
   ]);
 }
 

@@ -19,10 +19,7 @@ designMaps(GLOBAL const float* RESTRICT source, GLOBAL const float* RESTRICT noi
     largest = fmax(largest, fabs(h[at / (2 * size) * 2 * antennas + at % (2 * size)]));
   for (int at = ITEM; at < grams * n; at += 256)
     largest = fmax(largest, sqrt(fabs(h[2 * (at * n + at % n)])));
-  room[ITEM] = largest;
-  BARRIER();
-  for (int t = 0; t < 256; t++) largest = fmax(largest, room[t]);
-  const float scale = normalisingScale(largest);
+  const float scale = normalisingScale(largestOfTeam(largest, room, 256));
 
   for (int at = ITEM; at < n * n; at += 256) {
     const int j = at / n, k = at % n;
@@ -58,7 +55,7 @@ designMaps(GLOBAL const float* RESTRICT source, GLOBAL const float* RESTRICT noi
       clampFinite(noiseVariance[item] * scale * scale * ridge * factors[c] * shrink, 1e30f);
   for (int at = ITEM; at < n * n; at += 256) w[at] = scaled(gram[at], shrink / (1.0f + ratio));
   BARRIER();
-  const int sound = invertCholesky(w, n, ratio / (1.0f + ratio), line, room, maps, 0.0f);
+  const int sound = invertCholesky(w, n, ratio / (1.0f + ratio), line, room, maps, 0.0f, 256);
   for (int at = ITEM; at < n * n; at += 256) {
     Complex sum = zero;
     for (int i = 0; i < n; i++)
@@ -75,7 +72,11 @@ designMaps(GLOBAL const float* RESTRICT source, GLOBAL const float* RESTRICT noi
   BARRIER();
   for (int u = ITEM; u < n; u += 256) {
     Complex sum = zero;
-    for (int k = u * n; k < u * n + n; k++) sum = addProduct(sum, inverse[k], conjugateOf(w[k]));
+    // Each row starts so that neighbours lie an odd distance apart, in different banks.
+    for (int i = 0; i < n; i++) {
+      const int k = u * n + (i + (n % 2 ? 0 : u)) % n;
+      sum = addProduct(sum, inverse[k], conjugateOf(w[k]));
+    }
     room[u] = sum.re;
   }
   BARRIER();

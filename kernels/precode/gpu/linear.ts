@@ -93,7 +93,12 @@ export const linearGpuPrecoder: GpuKernel = {
     return {
       variant: {
         title: "Wiener filter, a group per cluster",
-        sources: ["modem/constellation.cl", "linalg/cholesky.cl", "precode/gpu/linear.cl"],
+        sources: [
+          "modem/constellation.cl",
+          "linalg/team.cl",
+          "linalg/cholesky.cl",
+          "precode/gpu/linear.cl",
+        ],
         defines: { ON_CHIP: 1 },
         entries: Object.fromEntries(ENTRIES.map((name) => [name, GROUP_SIZE])),
       },

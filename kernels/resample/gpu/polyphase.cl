@@ -13,12 +13,16 @@ FUNCTION float finished(float sum, float gain) {
   return fmax(fmin(sum * gain, LARGEST_FLOAT), -LARGEST_FLOAT);
 }
 
+// At a whole decimation, as many neighbours meet in one bank as it has factors in common with 32.
+// `spread` is that number less one, and parts them by shuffling each row of 32 samples differently.
+FUNCTION int placeOf(int sample, int spread) { return sample ^ (sample >> 5 & spread); }
+
 KERNEL(OUTPUTS_IN_GROUP)
 resampleTiles(GLOBAL const float* RESTRICT history, GLOBAL const float* RESTRICT samples,
               GLOBAL const i64* RESTRICT start, GLOBAL const float* RESTRICT weights,
               GLOBAL float* RESTRICT resampled, int parts, int length, int outputs,
-              int tapsPerPhase, int width, int phases, int blends, int upHigh, int upLow,
-              int downHigh, int downLow, float gain) {
+              int tapsPerPhase, int width, int phases, int blends, int spread, int upHigh,
+              int upLow, int downHigh, int downLow, float gain) {
   SHARED float re[TILE_SAMPLES];
   SHARED float im[TILE_SAMPLES];
   SHARED int reach[2];
@@ -53,16 +57,17 @@ resampleTiles(GLOBAL const float* RESTRICT history, GLOBAL const float* RESTRICT
       const bool known = n >= -tapsPerPhase && n < length;
       GLOBAL const float* from = n < 0 ? history : samples;
       const int at = (n < 0 ? n + tapsPerPhase : n) * parts;
-      re[i] = known ? from[at] : 0.0f;
-      im[i] = known ? from[at + parts - 1] : 0.0f;
+      re[placeOf(i, spread)] = known ? from[at] : 0.0f;
+      if (parts == 2) im[placeOf(i, spread)] = known ? from[at + 1] : 0.0f;
     }
     BARRIER();
     const int shift = oldest - tile, taps = min(width, count - shift);
     for (int tap = max(-shift, 0); tap < taps; tap++) {
       GLOBAL const float* here = weights + tap * (phases + 1) + phase;
       const float weight = blends ? here[0] + share * (here[step] - here[0]) : here[0];
-      sumRe = fma(weight, re[shift + tap], sumRe);
-      sumIm = fma(weight, im[shift + tap], sumIm);
+      const int place = placeOf(shift + tap, spread);
+      sumRe = fma(weight, re[place], sumRe);
+      if (parts == 2) sumIm = fma(weight, im[place], sumIm);
     }
     BARRIER();
   }

@@ -22,8 +22,9 @@ export const resamplerOnGpu: GpuKernel = {
     if (sharedBytes < SHARED_BYTES || maxGroupSize < GROUP_SIZE) return undefined;
     const { complex, length, outputs, tapsPerPhase, width, phases, blends, up, down, gain } =
       settings;
+    const spread = ([32, 16, 8, 4, 2].find((banks) => down % (banks * up) === 0) ?? 1) - 1;
     const buffers = ["history", "samples", "start", "weights", "resampled"];
-    const sizes = [1 + complex, length, outputs, tapsPerPhase, width, phases, blends];
+    const sizes = [1 + complex, length, outputs, tapsPerPhase, width, phases, blends, spread];
     const args = [...buffers, ...sizes, ...halves(up), ...halves(down), { float: gain }];
     // A short row leaves no whole warp idle.
     const groupSize = Math.min(GROUP_SIZE, 64 * Math.ceil(outputs / 64));

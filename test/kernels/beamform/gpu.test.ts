@@ -13,6 +13,7 @@ const DESIGNS: readonly DigitalOptions[] = [
   PAPER,
   { ...PAPER, users: 10, baseChains: 20, powerIterations: 2, power: 40 },
   { users: 5, userChains: 4, baseChains: 20, streams: 3, powerIterations: 0, seed: 9 },
+  { users: 17, userChains: 1, baseChains: 20, streams: 1 },
   { users: 2, userChains: 1, baseChains: 2, streams: 1 },
   { ...PAPER, users: 3, userChains: 3, ranks: [1, 2, 3, 4, 5, 6], streams: 1 },
 ];

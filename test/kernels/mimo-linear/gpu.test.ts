@@ -28,12 +28,15 @@ describe.runIf(hasOpencl)("OpenCL agrees with the CPU", { timeout: 120_000 }, ()
     [1, 1, 1, 1],
     [6, 4, 3, 1e-12],
     [5, 3, 2, 1],
+    [9, 8, 4, 1],
     [128, 16, 6, 1e12],
     [70, 32, 8, 1],
     [75, 33, 4, 1e12],
     [512, 128, 6, 1],
   ])("%i×%i, %i bits, scaled by %d", async (receive, transmit, bitsPerSymbol, by) => {
-    const shape = { receive, transmit, bitsPerSymbol, channels: 3, vectors: 3 };
+    // Small channels share a group, so these fill one and part of another.
+    const channels = transmit <= 8 ? 37 : 3;
+    const shape = { receive, transmit, bitsPerSymbol, channels, vectors: 3 };
     const scene = scaledScene(makeScene({ ...shape, noiseVariance: 0.3 }), by);
     await check(linearJob(scene, { filter: "zf", llrClip: 20 }, EVERYTHING));
     await check(linearJob(scene, { filter: "mmse", unbiased: false }, EVERYTHING));

@@ -14,6 +14,7 @@ describe.runIf(hasOpencl)("the resampler on OpenCL", () => {
   test.each([
     [3, 5, 3, "exact", 32, true, 1000],
     [1, 40, 1, "exact", 3000, false, 300],
+    [1, 64, 1, "exact", 130, true, 70],
     [192, 125, 16, "linear", 32, true, 700],
     [192, 125, 16, "nearest", 5, false, 513],
     [2 ** 44 - 1, 2 ** 44, 7, "derivative", 9, true, 300],
