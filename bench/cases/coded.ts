@@ -55,6 +55,8 @@ export interface Decoding extends Common {
   /** The LLRs go as `int8`, with this many steps to a unit, or else as `float32`. */
   readonly steps?: number;
   readonly measure?: "BER" | "FER";
+  /** What a peer should find, if not the bits. */
+  peerTruth?(frames: Frames): Uint8Array;
   peers(frames: Frames): readonly Peer[] | Promise<readonly Peer[]>;
 }
 
@@ -74,7 +76,10 @@ export function decoderCase(decoding: Decoding): Case {
         inputs: { llr: ndArray(llr, [items, frames.n]) },
         items,
         units: frames.bits.length,
-        check: errorRate(measure, frames.bits, code.k),
+        check: {
+          ...errorRate(measure, frames.bits, code.k),
+          theirs: errorRate(measure, decoding.peerTruth?.(frames) ?? frames.bits, code.k).theirs,
+        },
         peers: await decoding.peers(frames),
       };
     },

@@ -42,7 +42,7 @@ function scoreCase(kind: "full" | "diag"): Case {
         check: difference("logLikelihoods"),
         peers: [
           sklearn("score", { kind, dimensions }, files),
-          kaldi("score", { kind, dimensions }, files),
+          ...(kind === "diag" ? [kaldi("score", { dimensions }, files)] : []),
         ],
       };
     },

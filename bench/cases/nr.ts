@@ -1,6 +1,6 @@
 import { expandGraph } from "../../handlers/codes/matrix.ts";
 import { nrCode } from "../../handlers/nr/base-graphs.ts";
-import { itppDecoder } from "../peers/ldpc.ts";
+import { firstPositions, minSumDecoder } from "../peers/ldpc.ts";
 import { sionna } from "../peers/python.ts";
 import type { Case, Peer } from "./case.ts";
 import { type Code, decoderCase, encoderCase, type Frames } from "./coded.ts";
@@ -14,10 +14,10 @@ export function blockCode(liftingSize: number, columns: number): Code {
   return { family: "nr/ldpc", settings: { baseGraph: 1, k, e: columns * liftingSize }, k };
 }
 
-/** IT++ gets the rows that were sent, and zeros for the two punctured columns. */
+/** The general decoder gets the rows that were sent, and zeros for the two punctured columns. */
 export function blockPeers({ k, n, llr }: Frames, items: number): Peer[] {
   const liftingSize = k / 22;
-  const matrix = expandGraph(
+  const graph = expandGraph(
     nrCode(1, liftingSize, k, [...Array(n / liftingSize - 20).keys()]).graph,
   );
   const width = n + 2 * liftingSize;
@@ -25,7 +25,11 @@ export function blockPeers({ k, n, llr }: Frames, items: number): Peer[] {
   for (let at = 0; at < items; at++) {
     whole.set(llr.subarray(at * n, (at + 1) * n), at * width + 2 * liftingSize);
   }
-  return [itppDecoder(matrix, whole, { k, items, iterations: 2 * ITERATIONS })];
+  const [matrix, iterations] = [{ ...graph, columns: width }, 2 * ITERATIONS];
+  return [
+    sionna("ldpc_decode", { k, n, iterations }, { llr: llr.subarray(0, items * n) }, items),
+    minSumDecoder({ matrix, llr: whole, items, positions: firstPositions(k), iterations }),
+  ];
 }
 
 function blockCase(

@@ -3,7 +3,7 @@ import { OPERATIONS } from "../../handlers/index.ts";
 import { type Invoker, prepare } from "../../handlers/invoke.ts";
 import type { AssetSource } from "../../handlers/operation.ts";
 import { bytesOf, type NdArray } from "../../kernels/arrays/ndarray.ts";
-import type { Job, JobOutputs, Submit } from "../../kernels/job.ts";
+import { extentOf, type Job, type JobOutputs, type Submit } from "../../kernels/job.ts";
 import { runNow } from "../../kernels/runtime/addon.ts";
 import type { Missing } from "../peers/worker.ts";
 import type { Case, Outputs, Request, Work } from "./case.ts";
@@ -89,7 +89,7 @@ function record<Out extends string>(job: Job<string, Out>): [JobOutputs<Out>, ()
         bytes.length > 0 && Buffer.compare(bytes, read[port]) === 0 ? bytes : read[port],
       ),
       into: mapPorts(live, (bytes, port) =>
-        bytes.length > 0 ? bytes : new Uint8Array(outputs[port]),
+        bytes.length > 0 ? bytes : new Uint8Array(extentOf(job.plan, port) * job.items),
       ),
     },
   });

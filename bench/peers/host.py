@@ -21,6 +21,7 @@ def main() -> None:
     def answer(**fields) -> None:
         print(json.dumps({"seconds": 0, "version": ""} | fields), file=answers, flush=True)
 
+    task = result = None
     answer()
     for line in sys.stdin:
         word, *rest = line.split(maxsplit=3)

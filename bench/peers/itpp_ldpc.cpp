@@ -1,6 +1,6 @@
 // IT++'s flooding sum-product decoder. It gets its own fixed-point LLRs at no charge.
 //
-// Usage: itpp_ldpc FRAMES ITERATIONS STOPS_EARLY
+// Usage: itpp_ldpc FRAMES ITERATIONS
 
 #include <itpp/comm/ldpc.h>
 
@@ -9,8 +9,8 @@
 int main(int, char** argv) {
   const itpp::LDPC_Parity parity("alist", "alist");
   itpp::LDPC_Code code(&parity);
-  const bool stopsEarly = std::stoi(argv[3]);
-  code.set_exit_conditions(std::stoi(argv[2]), stopsEarly, false);
+  code.set_exit_conditions(std::stoi(argv[2]), /*syndr_check_each_iter=*/false,
+                           /*syndr_check_at_start=*/false);
   const int frames = std::stoi(argv[1]), n = code.get_nvar();
   const auto llr = readFile<float>("llr");
   const itpp::LLR_calc_unit unit = code.get_llrcalc();

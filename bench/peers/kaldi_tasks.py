@@ -13,6 +13,7 @@ from task import Missing, Task, Timed
 
 # A short set of scores is repeated, so that the work outweighs the start.
 PASSES = {"clean": 8, "noisy": 1}
+SCORING_PASSES = 8
 
 
 def run(command: str, *more: str) -> str:
@@ -36,7 +37,7 @@ def write_transitions(columns: int) -> None:
 
 
 def latgen(folder: str, scores: str, lattice: str, beam: float, lattice_beam: float) -> Task:
-    """LatticeFasterDecoder by its own clock. The output is each utterance's word numbers, as JSON."""
+    """LatticeFasterDecoder by its own clock. The output is the word numbers, as JSON."""
     matrices = list(np.load(f"{folder}/{scores}.npz").values())
     kaldiio.save_ark("all.ark", {str(k): m for k, m in enumerate(PASSES[scores] * matrices)})
     Path("none.ark").touch()
@@ -61,35 +62,28 @@ def latgen(folder: str, scores: str, lattice: str, beam: float, lattice_beam: fl
     return Task({"latgen": lambda: Timed((seconds_of("all.ark") - idle) / PASSES[scores])}, words)
 
 
-def text_of(rows) -> str:
-    return " [\n" + "\n".join(" ".join(map(str, row)) for row in rows) + " ]\n"
+def text_of(rows: np.ndarray) -> str:
+    return "[ " + "\n".join(" ".join(map(str, row)) for row in rows) + " ]\n"
 
 
-def score(kind: str, dimensions: int) -> Task:
+def score(dimensions: int) -> Task:
+    """Diagonal covariances. The package has no program for full ones."""
     features = np.fromfile("features", np.float32).reshape(-1, dimensions)
     means = np.fromfile("means").reshape(-1, dimensions)
-    covariances = np.fromfile("covariances").reshape(len(means), dimensions, -1)
-    weights = f"<WEIGHTS> [ {' '.join(map(str, np.fromfile('weights')))} ]"
-    if kind == "full":
-        family, precisions = "fgmm", np.linalg.inv(covariances)
-        linear = text_of((precisions @ means[..., None])[..., 0])
-        lower = "".join(text_of(row[: i + 1] for i, row in enumerate(p)) for p in precisions)
-        text = f"<FullGMM> {weights} <MEANS_INVCOVARS> {linear} <INV_COVARS> {lower} </FullGMM>"
-    else:
-        family, precisions = "gmm", 1 / covariances[..., 0]
-        linear, diagonal = text_of(precisions * means), text_of(precisions)
-        text = f"<DiagGMM> {weights} <MEANS_INVVARS> {linear} <INV_VARS> {diagonal} </DiagGMM>"
-    Path("mixture.txt").write_text(f"{text}\n")
-    run(f"{family}-global-copy mixture.txt mixture")
-    passes = 1 if kind == "full" else 8
-    kaldiio.save_ark("all.ark", {str(k): features for k in range(passes)})
+    precisions = 1 / np.fromfile("covariances").reshape(means.shape)
+    Path("mixture.txt").write_text(
+        f"<DiagGMM> <WEIGHTS> {text_of(np.fromfile('weights')[None])}"
+        f"<MEANS_INVVARS> {text_of(precisions * means)}<INV_VARS> {text_of(precisions)}</DiagGMM>\n"
+    )
+    run("gmm-global-copy mixture.txt mixture")
+    kaldiio.save_ark("all.ark", {str(k): features for k in range(SCORING_PASSES)})
     Path("none.ark").touch()
 
     def seconds_of(archive: str) -> float:
         start = time.perf_counter()
-        run(f"{family}-global-get-frame-likes mixture ark:{archive} ark:scores")
+        run(f"gmm-global-get-frame-likes mixture ark:{archive} ark:scores")
         return time.perf_counter() - start
 
     idle = min(seconds_of("none.ark") for _ in range(3))
-    ways = {"likes": lambda: Timed((seconds_of("all.ark") - idle) / passes)}
+    ways = {"likes": lambda: Timed((seconds_of("all.ark") - idle) / SCORING_PASSES)}
     return Task(ways, lambda _: dict(kaldiio.load_ark("scores"))["0"])

@@ -1,7 +1,8 @@
-/** IT++ on LDPC codes. */
+/** The packaged decoders of any LDPC code. */
 import { type Matrix, rowCount, rowOf, transpose } from "../../handlers/codes/matrix.ts";
 import type { Peer } from "../cases/case.ts";
 import { compiled, itpp } from "./libraries.ts";
+import { ldpc } from "./python.ts";
 
 function alistOf(matrix: Matrix): string {
   const sides = [transpose(matrix), matrix].map((side) =>
@@ -12,40 +13,36 @@ function alistOf(matrix: Matrix): string {
   return `${[...header, ...weights, ...sides.flat()].map((line) => line.join(" ")).join("\n")}\n`;
 }
 
-interface Decoding {
-  readonly k: number;
-  /** Of the information bits, which by default come first. */
-  readonly positions?: Int32Array;
+export interface Decoding {
+  readonly matrix: Matrix;
+  /** The peer takes the first `items` frames. */
+  readonly llr: Float32Array;
   readonly items: number;
+  /** Of the information bits. */
+  readonly positions: Int32Array;
   readonly iterations: number;
-  readonly earlyStop?: boolean;
 }
 
-/** Flooding sum-product. */
-export function itppDecoder(matrix: Matrix, llr: Float32Array, decoding: Decoding): Peer {
-  const { k, items, iterations, earlyStop = false } = decoding;
-  const positions = decoding.positions ?? new Int32Array(k).map((_, at) => at);
-  const args = [items, iterations, Number(earlyStop)];
-  return compiled(itpp("itpp_ldpc.cpp"), args, { alist: alistOf(matrix), llr, positions }, items);
+export const firstPositions = (k: number): Int32Array => new Int32Array(k).map((_, at) => at);
+
+const framesOf = ({ matrix, llr, items }: Decoding): Float32Array =>
+  llr.subarray(0, items * matrix.columns);
+
+/** Flooding sum-product, with no early stop. */
+export function itppDecoder(decoding: Decoding): Peer {
+  const { matrix, items, positions, iterations } = decoding;
+  const files = { alist: alistOf(matrix), llr: framesOf(decoding), positions };
+  return compiled(itpp("itpp_ldpc.cpp"), [items, iterations], files, items);
 }
 
-/** Its encoder for the quasi-cyclic codes of Wi-Fi and WiMAX. */
-export function itppEncoder(
-  matrix: Matrix,
-  liftingSize: number,
-  bits: Uint8Array,
-  k: number,
-  items: number,
-): Peer {
-  const [rows, columns] = [rowCount(matrix), rowCount(matrix) + k].map(
-    (size) => size / liftingSize,
+/** It stops early even where we are told not to. */
+export function minSumDecoder(decoding: Decoding): Peer {
+  const { matrix, items, positions, iterations } = decoding;
+  const { columns: n, rowStart, column } = matrix;
+  return ldpc(
+    "decode",
+    { n, iterations },
+    { rowStart, column, llr: framesOf(decoding), positions },
+    items,
   );
-  const shifts = new Int32Array(rows * columns).fill(-1);
-  for (let row = 0; row < rows; row++) {
-    for (const at of rowOf(matrix, row * liftingSize)) {
-      shifts[row * columns + Math.floor(at / liftingSize)] = at % liftingSize;
-    }
-  }
-  const files = { shifts, bits: bits.subarray(0, items * k) };
-  return compiled(itpp("itpp_ldpc_encode.cpp"), [rows, liftingSize], files, items);
 }

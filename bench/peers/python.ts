@@ -34,6 +34,7 @@ function tasksOf(library: string, module: string, script: string): Task {
   });
 }
 
+export const ldpc = tasksOf("ldpc", "ldpc", "ldpc_tasks");
 export const numpy = tasksOf("NumPy", "numpy", "numpy_tasks");
 export const scipy = tasksOf("SciPy", "scipy", "scipy_tasks");
 export const sionna = tasksOf("Sionna", "sionna", "sionna_tasks");

@@ -6,7 +6,8 @@ from importlib import metadata
 
 import numpy as np
 import torch
-from sionna.phy.fec.ldpc import LDPC5GEncoder
+from sionna.phy.fec.ldpc import LDPC5GDecoder, LDPC5GEncoder
+from sionna.phy.fec.linear import LinearEncoder
 from sionna.phy.fec.polar import Polar5GDecoder, Polar5GEncoder, PolarBPDecoder
 from sionna.phy.mapping import Demapper, qam
 from sionna.phy.mimo import KBestDetector
@@ -45,6 +46,17 @@ def in_batches(block: Callable, *inputs: torch.Tensor, output: Callable = as_bit
 
     sizes = {len(inputs[0]), max(len(inputs[0]) // 4, 1)}
     return Task({str(size): partial(run, size) for size in sizes}, output)
+
+
+def linear_encode(k: int) -> Task:
+    generator = np.fromfile("generator", np.uint8).reshape(k, -1)
+    return in_batches(LinearEncoder(generator.astype(np.float32), device="cpu"), bits_file(k))
+
+
+def ldpc_decode(k: int, n: int, iterations: int) -> Task:
+    encoder = LDPC5GEncoder(k, n, bg="bg1", device="cpu")
+    decoder = LDPC5GDecoder(encoder, cn_update="offset-minsum", num_iter=iterations, device="cpu")
+    return in_batches(decoder, logits_file(n))
 
 
 def ldpc_encode(k: int, n: int) -> Task:

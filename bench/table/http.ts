@@ -11,6 +11,7 @@ import { type Child, startSoftbit } from "../../test/support/child.ts";
 import type { Case, Inputs, Request } from "../cases/case.ts";
 import { floatsOf } from "../cases/checks.ts";
 import { runLoad } from "../service/load.ts";
+import { median } from "../timing.ts";
 
 export interface Message {
   readonly path: string;
@@ -47,7 +48,23 @@ export async function requestTime(
     clients,
     milliseconds,
   });
-  return microseconds / requests;
+  // On a busy machine, connecting can take the whole turn.
+  return requests > 0
+    ? microseconds / requests
+    : requestTime(server, message, clients, 2 * milliseconds);
+}
+
+/** The median, in microseconds, of one client's requests. */
+export async function latency(
+  server: Child,
+  message: Message,
+  milliseconds: number,
+): Promise<number> {
+  const latencies: number[] = [];
+  await runLoad(server.port, { ...message, clients: 1, milliseconds, latencies });
+  return latencies.length > 0
+    ? 1000 * median(latencies)
+    : latency(server, message, 2 * milliseconds);
 }
 
 /** Servers that share a folder of assets, so that a request only names its own. */

@@ -1,4 +1,7 @@
 /** Every measure of one case. All of them, and the peer, take turns in each round. */
+
+import { Lease } from "../../api/http/lease.ts";
+import type { Invoker } from "../../handlers/invoke.ts";
 import type { Submit } from "../../kernels/job.ts";
 import {
   addon,
@@ -7,24 +10,28 @@ import {
   PreparedPlans,
   type Segments,
 } from "../../kernels/runtime/addon.ts";
-import type { Case } from "../cases/case.ts";
+import type { Case, Inputs } from "../cases/case.ts";
 import { call, invokerOf, type Launch, loneOf, onThisThread, type Run } from "../cases/run.ts";
+import { ceilingOf } from "../ceilings/ceiling.ts";
+import type { Peaks } from "../ceilings/peaks.ts";
 import { describeMachine } from "../report.ts";
 import { alternate, median, timeCalls } from "../timing.ts";
-import { requestTime, type Servers } from "./http.ts";
+import { latency, requestTime, type Servers } from "./http.ts";
 import type { PeerResult, Result, Spread } from "./results.ts";
 import { findRival, type Rival } from "./rival.ts";
 
 const TURN_MS = 50;
 const HTTP_TURN_MS = 100;
 /** The compiler needs some hundred calls to settle a handler's code. */
-const WARM_UP_MS = 300;
+const WARM_UP_MS = 400;
 /** One request arrives while another runs. */
 const CLIENTS = 2;
 
 export interface Rig {
   readonly rounds: number;
   readonly servers: Servers;
+  /** Absent without a C++ compiler. */
+  readonly peaks: Peaks | undefined;
   /** Pools of one thread and of two. */
   readonly submits: readonly [Submit, Submit];
 }
@@ -38,6 +45,20 @@ function spreadOf(over: readonly number[], under: readonly number[]): Spread {
   return { median: median(ratios), least: Math.min(...ratios), most: Math.max(...ratios) };
 }
 
+/** Work that outlasts a turn is warmed up only in the first. */
+function timerOf(work: () => unknown): () => Promise<number> {
+  let micros = 0;
+  return async () => {
+    const start = performance.now();
+    if (micros < 1000 * TURN_MS) micros = await timeCalls(work, TURN_MS);
+    else {
+      await work();
+      micros = 1000 * (performance.now() - start);
+    }
+    return micros;
+  };
+}
+
 /** The jobs write into the same memory each time, as the compiled peers do. */
 function kernelTimer(launches: readonly Launch[], isa: InstructionSet): () => Promise<number> {
   const plans = new PreparedPlans(isa);
@@ -49,19 +70,31 @@ function kernelTimer(launches: readonly Launch[], isa: InstructionSet): () => Pr
   const replay = (): void => {
     for (const { prepared, segments } of ready) addon().run(prepared, segments);
   };
-  return () => timeCalls(replay, TURN_MS);
+  return timerOf(replay);
+}
+
+/** As in a server, its large buffers are used again once it is over. */
+async function callOnce(invoke: Invoker, inputs: Inputs, submit: Submit): Promise<void> {
+  const lease = new Lease();
+  const { outputs } = await invoke(inputs, async (job) => {
+    const results = await submit(job);
+    if (!job.into) for (const port in results) lease.borrowJobOutput(results[port]);
+    return results;
+  });
+  for (const [, output] of outputs) {
+    if (typeof output === "object" && "data" in output) lease.borrow(output.data);
+  }
+  lease.end();
 }
 
 async function callTimers({ path }: Case, { work }: Run, { submits }: Rig): Promise<Timers> {
   const invoke = await invokerOf(path, work);
   const onOneCore = async (): Promise<void> => {
-    for (const inputs of work.parts ?? [work.inputs]) await invoke(inputs, onThisThread);
+    for (const inputs of work.parts ?? [work.inputs]) await callOnce(invoke, inputs, onThisThread);
   };
   await timeCalls(onOneCore, WARM_UP_MS);
-  const [one, two] = submits.map(
-    (submit) => () => timeCalls(() => invoke(work.inputs, submit), TURN_MS),
-  );
-  return { call: () => timeCalls(onOneCore, TURN_MS), one, two };
+  const [one, two] = submits.map((submit) => timerOf(() => callOnce(invoke, work.inputs, submit)));
+  return { call: timerOf(onOneCore), one, two };
 }
 
 async function httpTimers(each: Case, { work }: Run, { servers }: Rig): Promise<Timers> {
@@ -71,10 +104,10 @@ async function httpTimers(each: Case, { work }: Run, { servers }: Rig): Promise<
     await servers.messageOf(each, loneOf(work)),
   ];
   await requestTime(server, whole, CLIENTS, HTTP_TURN_MS);
-  await requestTime(server, lone, 1, WARM_UP_MS);
+  await latency(server, lone, WARM_UP_MS);
   return {
     http: () => requestTime(server, whole, CLIENTS, HTTP_TURN_MS),
-    lone: () => requestTime(server, lone, 1, TURN_MS),
+    lone: () => latency(server, lone, TURN_MS),
   };
 }
 
@@ -92,8 +125,17 @@ async function peerError(
   return work.check.theirs?.(await worker.read("output"), await call(path, work));
 }
 
+function leastMicroseconds(launches: readonly Launch[], peaks: Peaks): number {
+  return launches.reduce(
+    (sum, { job, outputs }) => sum + 1e6 * ceilingOf(job, peaks, outputs).seconds,
+    0,
+  );
+}
+
 export async function measure(each: Case, run: Run, rig: Rig): Promise<Result> {
-  const { work, launches } = run;
+  const { work } = run;
+  // Checking and converting the inputs is part of the call. No peer does it.
+  const launches = run.launches.filter(({ job }) => job.plan.kernel !== "arrays/convert");
   const error = await work.check.ours?.(run.outputs);
   const peakMegabytes = await rig.servers.peakMegabytes(await rig.servers.messageOf(each, work));
   const machine = describeMachine();
@@ -135,6 +177,7 @@ export async function measure(each: Case, run: Run, rig: Rig): Promise<Result> {
       instructionSets: Object.fromEntries(
         sets.map((isa) => [isa, spreadOf(times[best], times[isa]).median]),
       ),
+      ceiling: rig.peaks && leastMicroseconds(launches, rig.peaks) / median(times[best]),
       peakMegabytes,
       measure: work.check.measure,
       error,

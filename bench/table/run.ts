@@ -4,6 +4,7 @@ import { Pool } from "../../kernels/pool/pool.ts";
 import { Ticket } from "../../kernels/pool/ticket.ts";
 import type { Case } from "../cases/case.ts";
 import { runCase } from "../cases/run.ts";
+import { measurePeaks } from "../ceilings/peaks.ts";
 import { closePython } from "../peers/python.ts";
 import { tableOf } from "../report.ts";
 import { rowOf } from "./columns.ts";
@@ -21,7 +22,9 @@ export async function runTable(cases: readonly Case[], rounds: number): Promise<
       (job) =>
         pool.submit(job, new Ticket()),
   );
-  const rig: Rig = { rounds, servers: new Servers(), submits: [one, two] };
+  const measured = await measurePeaks();
+  const peaks = "missing" in measured ? undefined : measured;
+  const rig: Rig = { rounds, peaks, servers: new Servers(), submits: [one, two] };
   const rows = [];
   const advice = new Set<string>();
   const failed: string[] = [];
