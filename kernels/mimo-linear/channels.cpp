@@ -27,6 +27,8 @@ Channels<Matrix>::Channels(Arena& arena, const LinearOptions& options)
       depth_(depthOf(options)),
       qrRows_(options.receive + (options.kind == FilterKind::kMmse ? options.transmit : 0)),
       chunk_(Matrix::take(arena, depth_, options.transmit)),
+      tall_(arena, options.receive, options.transmit, options.matchesEarly * options.vectors,
+            options.tall),
       matched_(Matrix::take(arena, options.matchesEarly * options.vectors, options.transmit)),
       y_(arena.take<C32>(options.solver == Solver::kQr ? qrRows_ : depth_)),
       q_(arena.take<C32>(options.solver == Solver::kQr
@@ -35,11 +37,9 @@ Channels<Matrix>::Channels(Arena& arena, const LinearOptions& options)
       copies_(arena.take<uint8_t>(8 * Matrix::kMatrices * copiedValues(options))) {}
 
 template <class Matrix>
-void Channels<Matrix>::accumulate() {
+void Channels<Matrix>::accumulateByChunks() {
   const int receive = options_.receive, n = options_.transmit;
   const int vectors = options_.matchesEarly ? options_.vectors : 0;
-  const bool whole =
-      options_.kind == FilterKind::kMrc ? options_.needsWeights : options_.solver != Solver::kQr;
   for (int top = 0; top < receive; top += depth_) {
     const int depth = std::min(depth_, receive - top);
     const Update update = top == 0 ? Update::kSet : Update::kAdd;
@@ -54,7 +54,7 @@ void Channels<Matrix>::accumulate() {
         adjointProduct(chunk_, {y_, 1}, depth, n, 1, matched_.from(v, 0).transposed(), update);
       }
     }
-    if (whole) {
+    if (options_.needsGram) {
       // After the last rows come, most likely, the first rows of the channels that follow these.
       const size_t next = top + depth < receive ? top + depth : Matrix::kMatrices * receive;
       const int runs = receive > depth_ ? Matrix::kMatrices : 0;
@@ -70,8 +70,21 @@ void Channels<Matrix>::accumulate() {
       gramDiagonal(chunk_, depth, n, gram, update);
     }
   }
+}
+
+template <class Matrix>
+void Channels<Matrix>::accumulate(int count) {
+  if (!options_.tall) {
+    accumulateByChunks();
+  } else if constexpr (!kWide) {
+    tall_.form(channels_, received_, count, gram, matched_);
+  }
   strongest = F32{};
-  for (int k = 0; k < n; k++) strongest = maximum(strongest, gram(k, k).re);
+  for (int k = 0; k < options_.transmit; k++) {
+    // An energy that overflows can come out as NaN.
+    const F32 energy = gram(k, k).re;
+    strongest = maximum(strongest, energy == energy ? energy : splat<F32>(3e38f));
+  }
 }
 
 template <class Matrix>
@@ -103,13 +116,13 @@ void Channels<Matrix>::read(const ProblemGroup& group, int item) {
     received_ = group.rows(kReceived);
   }
   scale = splat<F32>(1);
-  accumulate();
+  accumulate(group.size());
   const uint32_t extreme = laneBits(isExtreme(strongest));
   if (extreme == 0) return;
   for (int lane = 0; lane < Matrix::kMatrices; lane++) {
     if (extreme >> lane & 1) rescale(lane);
   }
-  accumulate();
+  accumulate(group.size());
 }
 
 template <class Matrix>

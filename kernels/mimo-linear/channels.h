@@ -2,6 +2,7 @@
 #pragma once
 
 #include "linalg/cholesky.h"
+#include "linalg/tall-gram.h"
 #include "mimo-linear/options.h"
 
 namespace softbit::SOFTBIT_ISA {
@@ -35,13 +36,16 @@ class Channels {
  private:
   static constexpr bool kWide = Matrix::kMatrices == 1;
 
-  void accumulate();
+  // For the first `count` channels.
+  void accumulate(int count);
+  void accumulateByChunks();
   void rescale(int lane);
 
   const LinearOptions& options_;
   // The rows of H that are loaded at a time, and those of the matrix that QR factors.
   const int depth_, qrRows_;
   const Matrix chunk_;
+  const TallGram tall_;
   // [vector][stream]. A WideMatrix holds the conjugates.
   const Matrix matched_;
   C32 *const y_, *const q_;

@@ -1,5 +1,7 @@
 #include "mimo-linear/options.h"
 
+#include "linalg/tall-gram.h"
+
 namespace softbit::SOFTBIT_ISA {
 
 LinearOptions::LinearOptions(const Detector& detector, const Settings& settings)
@@ -26,6 +28,9 @@ LinearOptions::LinearOptions(const Detector& detector, const Settings& settings)
   }
   matchesEarly = !detector.lanesShareChannel() && solver != Solver::kQr;
   needsWeights = detector.wants(kLlr);
+  needsGram = kind == FilterKind::kMrc ? needsWeights : solver != Solver::kQr;
+  // The matched filter needs the Gram matrix only for LLRs, which must not change its estimate.
+  tall = needsGram && kind != FilterKind::kMrc && !wide && TallGram::suits(receive, transmit);
   needsDiagonal = solves && (needsWeights || (kind == FilterKind::kMmse && unbiased));
   needsInverse = solver == Solver::kInverse || showsInverse || (cancels && order != Order::kNorm);
   needsFactor =

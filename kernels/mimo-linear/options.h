@@ -27,8 +27,10 @@ struct LinearOptions {
   bool matchesEarly;
   // What must be computed: LLR weights; the diagonal of the inverse; all of it; a factor at all.
   bool needsWeights, needsDiagonal, needsInverse, needsFactor;
-  // Whether SmallFilter takes it.
-  bool small;
+  // Whether the Gram matrix is needed beyond its diagonal.
+  bool needsGram;
+  // Whether SmallFilter takes it, and whether TallGram forms its products.
+  bool small, tall;
 
   LinearOptions(const Detector& detector, const Settings& settings);
 };

@@ -37,10 +37,12 @@ function sceneOf(receive, transmit, channels, vectors, more = {}) {
   return makeScene({ ...shape, bitsPerSymbol: 4, noiseVariance: 0.1, ...more });
 }
 
-/** Both layouts, each with few vectors and with many. */
+/** Each layout, with few vectors and with many. */
 const LAYOUTS = [
   [7, 5, 19, 2],
   [7, 5, 19, 9],
+  [70, 16, 3, 2],
+  [70, 16, 3, 9],
   [70, 35, 3, 2],
   [70, 35, 3, 9],
 ];
@@ -53,6 +55,9 @@ describe("estimates and LLRs equal the formulas in float64", () => {
     [8, 4, 2, 70, 4],
     [19, 7, 17, 1, 6],
     [37, 16, 2, 9, 8],
+    [67, 16, 17, 1, 4],
+    [50, 24, 2, 3, 2],
+    [75, 32, 2, 2, 4],
     [70, 33, 2, 5, 4],
     [701, 6, 2, 19, 2],
     [90, 53, 1, 1, 6],
