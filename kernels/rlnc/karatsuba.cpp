@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "runtime/bit-planes.h"
+
 #ifndef __GFNI__
 
 namespace softbit::SOFTBIT_ISA {
@@ -18,8 +20,18 @@ constexpr size_t kTableBytes = 16;
 constexpr size_t kOctets = 4;
 
 constexpr size_t kAllTableBytes = kProducts * (kBlock / 4) * (kBlock / 8) * kTableBytes;
-constexpr size_t kOperandVectors = kParts * kTile * (kBlock / 4) * 2;
-constexpr size_t kSumVectors = kParts * kTile * (kBlock / 8) * 2;
+// Operands lie as [quad of sources][part][column][half], and sums as [octet][part][column][half].
+// The odd line in a group spreads a part over the sets of the cache.
+constexpr size_t kPart = 2 * kTile, kGroup = kParts * kPart + 2;
+constexpr size_t kOperandVectors = kGroup * (kBlock / 4), kSumVectors = kGroup * (kBlock / 8);
+
+// Hides where a value came from. Compilers would load it twice, or mask each sum and not its terms.
+SOFTBIT_INLINE U8 settled(U8 value) {
+#ifdef __x86_64__
+  asm("" : "+x"(value));
+#endif
+  return value;
+}
 
 // Exchanges the upper `Bits` of every 2 * Bits in a with the lower ones in b.
 template <int Bits>
@@ -38,71 +50,119 @@ SOFTBIT_INLINE void transposeNibbles(U8* v) {
   exchange<2>(v[1], v[3]);
 }
 
-SOFTBIT_INLINE void spread(U8 a, U8 b, U8* to, size_t step) {
+SOFTBIT_INLINE void spread(U8 a, U8 b, U8* to) {
   to[0] = a;
-  to[step] = b;
-  to[2 * step] = a ^ b;
+  to[kPart] = b;
+  to[2 * kPart] = a ^ b;
 }
 
-// Operands lie as [column][quad of sources][part][half], and sums as [column][octet][part][half].
+SOFTBIT_INLINE void splitHalf(U8 a, U8 b, U8 c, U8 d, U8* to) {
+  a = settled(a), b = settled(b), c = settled(c), d = settled(d);
+  spread(a, b, to);
+  spread(c, d, to + 3 * kPart);
+  spread(a ^ c, b ^ d, to + 6 * kPart);
+}
+
+// Whole: the tile lies within the rows. Otherwise zeros complete it.
 template <bool Whole>
-void splitSources(const Terms& block, size_t first, size_t columns, U8* operands) {
+void splitSources(const Terms& block, size_t first, U8* operands) {
   const size_t quads = (block.sourceCount + 3) / 4, length = block.length;
-  for (size_t quad = 0; quad < quads; ++quad) {
-    const uint8_t* rows[4];
-    std::copy_n(block.sources + 4 * quad, 4, rows);
-    for (size_t column = 0; column < columns; ++column) {
+  for (size_t quad = 0; quad < quads; ++quad, operands += kGroup) {
+    const uint8_t* const* const four = block.sources + 4 * quad;
+    const uint8_t* const rows[4] = {four[0], four[1], four[2], four[3]};
+    // Each column is loaded before the stores of the last, behind which it would wait.
+    U8 tile[kTile][4];
+    const auto fetch = [&](size_t column) {
       const size_t at = first + column * kVectorBytes;
-      U8 v[4];
+#pragma GCC unroll 4
       for (int i = 0; i < 4; ++i) {
-        v[i] = Whole ? load<U8>(rows[i] + at) : loadWithin(rows[i], at, length);
-        __builtin_prefetch(rows[i] + at + kTile * kVectorBytes, 0, 2);
+        tile[column][i] = settled(Whole ? load<U8>(rows[i] + at) : loadWithin(rows[i], at, length));
       }
+    };
+    fetch(0);
+#pragma GCC unroll 4
+    for (size_t column = 0; column < kTile; ++column) {
+      if (column + 1 < kTile) fetch(column + 1);
+      U8* const v = tile[column];
       transposeNibbles(v);
       const Operand a(v[0]), b(v[1]), c(v[2]), d(v[3]);
-      U8* const to = operands + (column * quads + quad) * 2 * kParts;
-      spread(a.low, b.low, to, 2);
-      spread(a.high, b.high, to + 1, 2);
-      spread(c.low, d.low, to + 6, 2);
-      spread(c.high, d.high, to + 7, 2);
-      spread(a.low ^ c.low, b.low ^ d.low, to + 12, 2);
-      spread(a.high ^ c.high, b.high ^ d.high, to + 13, 2);
+      splitHalf(a.low, b.low, c.low, d.low, operands + 2 * column);
+      splitHalf(a.high, b.high, c.high, d.high, operands + 2 * column + 1);
     }
   }
 }
 
-// One part of one column.
-template <size_t Octets>
-SOFTBIT_INLINE void sumPart(const uint8_t* tables, const U8* operands, size_t quads, U8* sums) {
-  U8 sum[Octets][3] = {};
-  for (size_t quad = 0; quad < quads; ++quad, operands += 2 * kParts) {
-    const U8 thirds[3] = {operands[0], operands[1], operands[0] ^ operands[1]};
-#pragma GCC unroll 12
-    for (size_t i = 0; i < 3 * Octets; ++i, tables += kTableBytes) {
-      sum[i / 3][i % 3] ^= lookUp16(repeated16(tables), thirds[i % 3]);
-    }
+// One quad's share of a product, which is of a part's first half, its second or their sum. A table
+// is loaded once for all columns, and an operand once for all octets.
+template <size_t Third, bool Adds, size_t Columns, size_t Octets>
+SOFTBIT_INLINE void takeQuad(const uint8_t* tables, const U8* operands,
+                             U8 (&sum)[Columns][Octets]) {
+  U8 indices[Columns];
+#pragma GCC unroll 4
+  for (size_t column = 0; column < Columns; ++column) {
+    const U8* const halves = operands + 2 * column;
+    indices[column] = Third == 2 ? halves[0] ^ halves[1] : halves[Third % 2];
   }
+#pragma GCC unroll 4
   for (size_t octet = 0; octet < Octets; ++octet) {
-    sums[2 * kParts * octet] = sum[octet][0] ^ sum[octet][2];
-    sums[2 * kParts * octet + 1] = sum[octet][1] ^ sum[octet][2];
+    const U8 table = repeated16(tables + octet * kTableBytes);
+#pragma GCC unroll 4
+    for (size_t column = 0; column < Columns; ++column) {
+      sum[column][octet] = (Adds ? sum[column][octet] : U8{}) ^ lookUp16(table, indices[column]);
+    }
   }
 }
 
-// A run of octets has its tables as [part][quad][octet][third].
+// The product of the halves' sum starts `sum`, and the other two are added to it.
+template <size_t Third, size_t Columns, size_t Octets>
+SOFTBIT_INLINE void addProduct(const uint8_t* tables, const U8* operands, size_t quads,
+                               U8 (&sum)[Columns][Octets]) {
+  const U8* const end = operands + quads * kGroup;
+  tables += Third * quads * Octets * kTableBytes;
+  takeQuad<Third, Third != 2>(tables, operands, sum);
+  while ((operands += kGroup) != end) {
+    tables += Octets * kTableBytes;
+    takeQuad<Third, true>(tables, operands, sum);
+  }
+}
+
+template <size_t Columns, size_t Octets>
+SOFTBIT_INLINE void keep(const U8 (&sum)[Columns][Octets], U8* to) {
+#pragma GCC unroll 8
+  for (size_t i = 0; i < Columns * Octets; ++i) {
+    to[i % Octets * kGroup + i / Octets * 2] = sum[i / Octets][i % Octets];
+  }
+}
+
+// A run of octets has its tables as [part][third][quad][octet].
 template <size_t Octets>
 [[gnu::noinline]] void sumRun(const uint8_t* tables, const U8* operands, size_t quads,
-                              size_t columns, size_t octets, U8* sums) {
+                              size_t columns, U8* sums) {
+  constexpr size_t kColumns = Octets <= 2 ? kTile : 2;
   for (size_t part = 0; part < kParts; ++part, tables += quads * 3 * Octets * kTableBytes) {
-    for (size_t column = 0; column < columns; ++column) {
-      sumPart<Octets>(tables, operands + 2 * (column * quads * kParts + part), quads,
-                      sums + 2 * (column * octets * kParts + part));
+    for (size_t column = 0; column < columns; column += kColumns) {
+      const size_t place = part * kPart + 2 * column;
+      U8 sum[kColumns][Octets];
+      U8* const to = sums + place;
+      addProduct<2>(tables, operands + place, quads, sum);
+      keep(sum, to + 1);
+      addProduct<0>(tables, operands + place, quads, sum);
+      keep(sum, to);
+#pragma GCC unroll 8
+      for (size_t i = 0; i < kColumns * Octets; ++i) {
+        sum[i / Octets][i % Octets] = to[i % Octets * kGroup + i / Octets * 2 + 1];
+      }
+      addProduct<1>(tables, operands + place, quads, sum);
+      keep(sum, to + 1);
     }
   }
 }
 
 SOFTBIT_INLINE void joinHalf(const U8* sums, U8* y) {
-  const auto level = [sums](int part) { return sums[2 * part] ^ sums[2 * (6 + part)]; };
-  const auto upper = [sums](int part) { return sums[2 * (3 + part)] ^ sums[2 * (6 + part)]; };
+  const auto level = [sums](int part) { return sums[kPart * part] ^ sums[kPart * (6 + part)]; };
+  const auto upper = [sums](int part) {
+    return sums[kPart * (3 + part)] ^ sums[kPart * (6 + part)];
+  };
   y[0] = level(0) ^ level(2);
   y[1] = level(1) ^ level(2);
   y[2] = upper(0) ^ upper(2);
@@ -124,15 +184,14 @@ void joinOutputs(const Terms& block, size_t first, size_t columns, const U8* sum
         const U8 value = lookUp16(map.low, low) ^ lookUp16(map.high, high);
         if constexpr (Plain) {
           store(rows[row] + at, value);
-          __builtin_prefetch(rows[row] + at + kTile * kVectorBytes, 0, 2);
         } else if (8 * octet + row < count) {
           storeWithin(rows[row], at, length,
                       adds ? value ^ loadWithin(rows[row], at, length) : value);
         }
       };
       U8 low[4], high[4];
-      joinHalf(sums + (column * octets + octet) * 2 * kParts, low);
-      joinHalf(sums + (column * octets + octet) * 2 * kParts + 1, high);
+      joinHalf(sums + octet * kGroup + 2 * column, low);
+      joinHalf(sums + octet * kGroup + 2 * column + 1, high);
 #pragma GCC unroll 4
       for (size_t row = 0; row < 4; ++row) {
         const Operand lower(low[row]), higher(high[row]);
@@ -143,13 +202,25 @@ void joinOutputs(const Terms& block, size_t first, size_t columns, const U8* sum
   }
 }
 
-// Entry i of the table is the sum of those of the four bytes that the bits of i name.
-SOFTBIT_INLINE void writeTable(const uint8_t* four, uint8_t* table) {
-  using Bytes = Vec<uint8_t, kTableBytes>;
-  constexpr Bytes kIndex = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
-  Bytes sum{};
-  for (uint8_t i = 0; i < 4; ++i) sum ^= splat<Bytes>(four[i]) & (Bytes)((kIndex >> i & 1) != 0);
-  store(table, sum);
+// A table for each of the first `quads` fours of bytes, `step` apart. Entry i is the sum of those
+// of the four that the bits of i name.
+SOFTBIT_INLINE void writeTables(U8 fours, size_t quads, uint8_t* tables, size_t step) {
+  // Two bytes a and b become 0, a, b and a + b.
+  const auto sumsOf = [](U32 pair) { return (U8)(pair << 8 ^ (pair ^ pair >> 8) << 24); };
+  const U8 lower = sumsOf((U32)fours & 0xffff), upper = sumsOf((U32)fours >> 16);
+#pragma GCC unroll 4
+  for (uint8_t quad = 0; quad < 4; ++quad) {
+    constexpr U8 kLower = bytesBy([](size_t i) { return i % 4; });
+    constexpr U8 kUpper = bytesBy([](size_t i) { return i / 4 % 4; });
+    const uint8_t first = 4 * quad;
+    const U8 made = lookUp16(lower, kLower + first) ^ lookUp16(upper, kUpper + first);
+#pragma GCC unroll 2
+    for (size_t group = 0; group < kVectorBytes / kTableBytes; ++group) {
+      if (4 * group + quad >= quads) break;
+      std::memcpy(tables + (4 * group + quad) * step,
+                  reinterpret_cast<const uint8_t*>(&made) + group * kTableBytes, kTableBytes);
+    }
+  }
 }
 
 // Cuts `count` into the fewest blocks, of about one size.
@@ -193,28 +264,25 @@ size_t Karatsuba::workBytes() {
 void Karatsuba::tabulate(const Terms& block, uint8_t* tables) const {
   const size_t quads = (block.sourceCount + 3) / 4, octets = (block.outputCount + 7) / 8;
   for (size_t octet = 0; octet < octets; ++octet) {
-    // For each product and source, a bit for each of the octet's outputs.
-    alignas(64) uint8_t bits[32][kBlock];
-    for (size_t at = 0; at < block.sourceCount; at += kVectorBytes) {
+    const size_t start = octet / kOctets * kOctets, run = std::min(kOctets, octets - start);
+    const size_t step = run * kTableBytes;
+    uint8_t* const own = tables + (start * quads * kProducts + octet - start) * kTableBytes;
+    for (size_t quad = 0; quad < quads; quad += kVectorBytes / 4) {
+      // For each product and source, a bit for each of the octet's outputs.
+      U8 bits[32];
       for (size_t map = 0; map < 4; ++map) {
         const Factor factor(weightBits_[map]);
-        U8 v[8];
+        U8* const v = bits + 8 * map;
         for (size_t row = 0; row < 8; ++row) {
           const uint8_t* const weights = block.weights + (8 * octet + row) * block.stride;
-          v[row] = factor.times(Operand(load<U8>(weights + at)));
+          v[row] = factor.times(Operand(load<U8>(weights + 4 * quad)));
         }
         transposeNibbles(v);
         transposeNibbles(v + 4);
         for (size_t i = 0; i < 4; ++i) exchange<4>(v[i], v[i + 4]);
-        for (size_t i = 0; i < 8; ++i) store(&bits[8 * map + i][at], v[i]);
       }
-    }
-    const size_t start = octet / kOctets * kOctets, run = std::min(kOctets, octets - start);
-    for (size_t product = 0; product < kProducts; ++product) {
-      const size_t first =
-          start * quads * kProducts + 3 * (product / 3 * quads * run + octet - start) + product % 3;
-      for (size_t quad = 0; quad < quads; ++quad) {
-        writeTable(&bits[product][4 * quad], tables + (first + 3 * run * quad) * kTableBytes);
+      for (size_t product = 0; product < kProducts; ++product) {
+        writeTables(bits[product], quads - quad, own + (product * quads + quad) * step, step);
       }
     }
   }
@@ -235,18 +303,18 @@ void Karatsuba::multiply(const Terms& terms, uint8_t* work) const {
                         terms.length};
       const size_t quads = (block.sourceCount + 3) / 4, octets = (block.outputCount + 7) / 8;
       U8* const operands = reinterpret_cast<U8*>(work);
-      U8* const sums = operands + 2 * kParts * kTile * quads;
-      uint8_t* const tables = reinterpret_cast<uint8_t*>(sums + 2 * kParts * kTile * octets);
+      U8* const sums = operands + kGroup * quads;
+      uint8_t* const tables = reinterpret_cast<uint8_t*>(sums + kGroup * octets);
       tabulate(block, tables);
       for (size_t at = 0; at < terms.length; at += kTile * kVectorBytes) {
         const size_t rest = terms.length - at;
         const size_t columns = std::min(kTile, (rest + kVectorBytes - 1) / kVectorBytes);
-        const bool whole = columns * kVectorBytes <= rest;
-        (whole ? splitSources<true> : splitSources<false>)(block, at, columns, operands);
+        const bool whole = kTile * kVectorBytes <= rest;
+        (whole ? splitSources<true> : splitSources<false>)(block, at, operands);
         for (size_t octet = 0; octet < octets; octet += kOctets) {
           kRuns[std::min(kOctets, octets - octet) - 1](
-              tables + octet * quads * kProducts * kTableBytes, operands, quads, columns, octets,
-              sums + 2 * kParts * octet);
+              tables + octet * quads * kProducts * kTableBytes, operands, quads, columns,
+              sums + kGroup * octet);
         }
         const bool plain = whole && source == 0 && block.outputCount % 8 == 0;
         (plain ? joinOutputs<true> : joinOutputs<false>)(block, at, columns, sums, element_,
