@@ -21,10 +21,10 @@ void sketchOthers(const Design& d, const Work& w, int user, auto b) {
     const bool last = iteration == d.powerIterations || iterated == 0;
     const int count = last ? r : iterated;
     withLength<6>(m, [&](auto length) { orthonormalise(w.sketch, count, length); });
-    adjointProduct(columnsOf(w.sketch, m), rowsOf(w.others, b), m, count, b, rowsOf(w.basis, b));
+    shallowProduct(columnsOf(w.sketch, m), rowsOf(w.others, b), m, count, b, rowsOf(w.basis, b));
     if (last) return;
     orthonormalise(w.basis, count, b);
-    adjointProduct(columnsOf(w.basis, b), columnsOf(w.others, b), b, count, m, rowsOf(w.sketch, m));
+    shallowProduct(columnsOf(w.basis, b), columnsOf(w.others, b), b, count, m, rowsOf(w.sketch, m));
   }
 }
 

@@ -2,8 +2,8 @@
 // combiners are held as conjugated rows, so that they lie in the same space as a channel's rows.
 #pragma once
 
+#include "beamform/products.h"
 #include "beamform/rotations.h"
-#include "linalg/product.h"
 
 namespace softbit::SOFTBIT_ISA::beamform {
 

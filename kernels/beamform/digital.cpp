@@ -189,13 +189,15 @@ class DigitalStage : public Kernel {
     for (size_t index = 0; index < d_.ranks.size(); index++) {
       C32* const beams = w.beams + index * d_.beamEntries();
       const F32 inverse = inversePower(d_, w, beams);
-      const F32 sum = measureRates(d_, w, beams, inverse, noise);
+      const F32 sum = withLength<2>(
+          d_.streams, [&](auto s) { return measureRates(d_, w, beams, inverse, noise, s); });
       const I32 better = sum > best;
       best = better ? sum : best;
       perPower = better ? inverse : perPower;
       rank = better ? splat<I32>(d_.ranks[index]) : rank;
       for (int k = 0; k < d_.users; k++) w.bestRates[k] = better ? w.rates[k] : w.bestRates[k];
-      for (int i = 0; i < d_.beamEntries(); i++) w.beams[i] = either(better, beams[i], w.beams[i]);
+      const int entries = index > 0 && laneBits(better) ? d_.beamEntries() : 0;
+      for (int i = 0; i < entries; i++) w.beams[i] = either(better, beams[i], w.beams[i]);
     }
     ok &= perPower > 0;
 

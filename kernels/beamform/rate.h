@@ -22,7 +22,7 @@ inline F32 inversePower(const Design& d, const Work& w, const C32* beams) {
   const int b = d.baseChains;
   F32 plain{}, radiated{};
   for (const C32* beam = beams; beam < beams + d.beamEntries(); beam += b) {
-    plain += energyOf(beam, b);
+    plain += squaredLength(beam, b);
     if (d.baseAntennas) radiated += formOf(beam, w.baseGram, beam, b).re;
   }
   const F32 power = d.baseAntennas ? radiated : plain;
@@ -47,23 +47,33 @@ SOFTBIT_INLINE void findPivots(LaneMatrix a, int n) {
 
 // Fills `w.rates` and returns their sum. A rate is log2 det(Q + X X^H) - log2 det Q, where Q is the
 // covariance of interference and noise.
-inline F32 measureRates(const Design& d, const Work& w, C32* beams, F32 perPower, F32 noise) {
-  const int b = d.baseChains, s = d.streams, n = d.allStreams();
-  adjointProduct(columnsOf(beams, b), columnsOf(w.served, b), b, n, n, rowsOf(w.gains, n));
+F32 measureRates(const Design& d, const Work& w, C32* beams, F32 perPower, F32 noise,
+                 auto streams) {
+  const int b = d.baseChains, s = streams, n = d.allStreams();
+  shallowProduct(columnsOf(beams, b), columnsOf(w.served, b), b, n, n, rowsOf(w.gains, n));
   const LaneMatrix unwanted = rowsOf(w.spare, s), total = rowsOf(w.spare + s * s, s);
   F32 sum{};
   for (int user = 0; user < d.users; user++) {
     const LaneMatrix x = rowsOf(w.gains + user * s, n);
+#pragma GCC unroll 2
     for (int i = 0; i < s; i++) {
+#pragma GCC unroll 2
       for (int j = 0; j <= i; j++) {
-        const auto over = [&](int first, int end) {
+        const auto from = [&](int sender) {
           C32 part{};
-          for (int t = first; t < end; t++) part = addProduct(part, x(t, i), conjugate(x(t, j)));
-          return part * perPower;
+          for (int t = 0; t < s; t++) {
+            const C32* const gains = &x(sender * s + t, 0);
+            if (i == j) part.re = addSquare(part.re, gains[i]);
+            if (i != j) part = addProduct(part, gains[i], conjugate(gains[j]));
+          }
+          return part;
         };
-        const C32 colour = w.colour[(user * s + i) * s + j];
-        unwanted(i, j) = over(0, user * s) + over(user * s + s, n) + colour * noise;
-        total(i, j) = unwanted(i, j) + over(user * s, user * s + s);
+        C32 others{};
+        for (int sender = 0; sender < d.users; sender++) {
+          if (sender != user) others = others + from(sender);
+        }
+        unwanted(i, j) = others * perPower + w.colour[(user * s + i) * s + j] * noise;
+        total(i, j) = unwanted(i, j) + from(user) * perPower;
       }
     }
     findPivots(unwanted, s);

@@ -10,10 +10,10 @@ namespace softbit::SOFTBIT_ISA::beamform {
 constexpr float kLeastEnergy = 1e-30f;
 
 // Calls run(length). Loops over vectors of the usual length are so short that counting them costs
-// as much as their arithmetic, so where the registers can hold one it arrives as a constant.
+// as much as their arithmetic, so on the wide instruction sets it arrives as a constant.
 template <int Usual, class Run>
 SOFTBIT_INLINE auto withLength(int length, Run run) {
-  if constexpr (kVectorBytes == 64) {
+  if constexpr (kVectorBytes >= 32) {
     if (length == Usual) return run(std::integral_constant<int, Usual>());
   }
   return run(length);
@@ -90,9 +90,9 @@ inline C32 anchoringPhase(const C32* unit, int length) {
   return conjugate(anchor) * (1 / squareRoot(addSquare(F32{}, anchor)));
 }
 
-// Takes from each of `count` vectors its part along the unit vector `q`.
+// Takes from each of `count` vectors its part along `q`, whose energy is 1 over `weight`.
 SOFTBIT_INLINE void removeDirection(const C32* __restrict q, C32* __restrict vectors, int count,
-                                    auto length) {
+                                    auto length, F32 weight = splat<F32>(1)) {
   for (C32* v = vectors; v < vectors + count * length; v += length) {
     C32 byReal{}, byImaginary{};
     for (int i = 0; i < length; i++) {
@@ -100,7 +100,7 @@ SOFTBIT_INLINE void removeDirection(const C32* __restrict q, C32* __restrict vec
       byImaginary = {multiplyAdd(q[i].im, v[i].re, byImaginary.re),
                      multiplyAdd(q[i].im, v[i].im, byImaginary.im)};
     }
-    const C32 along = {byReal.re + byImaginary.im, byReal.im - byImaginary.re};
+    const C32 along = C32{byReal.re + byImaginary.im, byReal.im - byImaginary.re} * weight;
     for (int i = 0; i < length; i++) v[i] = subtractProduct(v[i], q[i], along);
   }
 }
@@ -118,9 +118,12 @@ void orthonormalise(C32* vectors, int count, auto length) {
   for (int j = 0; j < count; j++) wholes[j] = squaredLength(vectors + j * length, length);
   for (int j = 0; j < count; j++) {
     C32* const q = vectors + j * length;
-    const F32 inverse = inverseLength(squaredLength(q, length), wholes[j]);
+    // The products with q need not wait for its length, nor the next vector for the root.
+    const F32 energy = squaredLength(q, length);
+    const F32 weight = isDirection(energy, wholes[j]) ? 1 / energy : F32{};
+    removeDirection(q, q + length, count - j - 1, length, weight);
+    const F32 inverse = squareRoot(weight);
     for (int i = 0; i < length; i++) q[i] = q[i] * inverse;
-    removeDirection(q, q + length, count - j - 1, length);
   }
 }
 
