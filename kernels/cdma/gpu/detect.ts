@@ -1,8 +1,8 @@
 /** Every multiuser detector but the joint one, on a GPU. */
 import { rootsOfUnity } from "../../fft/roots.ts";
 import type { GpuKernel, Step } from "../../gpu/kernel.ts";
+import { overElements } from "../../gpu/stages.ts";
 import type { Plan } from "../../job.ts";
-import { overElements } from "../../mimo/gpu/decisions.ts";
 import { rowLengths, shapedLength, streamsOf } from "../link.ts";
 import { FIRST_STAGES, linkOf } from "../plan.ts";
 import { cdmaTrial } from "../scene.ts";

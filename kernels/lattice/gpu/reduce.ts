@@ -1,7 +1,7 @@
 /** `lattice/reduce` on a GPU. The quality figures are left to the CPU. */
 import type { GpuKernel } from "../../gpu/kernel.ts";
+import { overElements, type Stage } from "../../gpu/stages.ts";
 import type { Plan } from "../../job.ts";
-import { overElements, type Stage } from "../../mimo/gpu/decisions.ts";
 import { trialJob } from "../trial.ts";
 import { reducerStage } from "./stage.ts";
 

@@ -1,7 +1,7 @@
 /** Lattice reduction as a stage of any kernel's launch plan. */
 import type { GpuLimits, LaunchPlan } from "../../gpu/kernel.ts";
+import { joinStages, type Stage } from "../../gpu/stages.ts";
 import type { Plan } from "../../job.ts";
-import { joinStages, type Stage } from "../../mimo/gpu/decisions.ts";
 import { REDUCTIONS } from "../reduction.ts";
 
 const GROUP_SIZE = 256;

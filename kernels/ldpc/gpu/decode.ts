@@ -2,6 +2,7 @@
 import { LRUCache } from "lru-cache";
 import type { GpuKernel, GpuLimits, LaunchPlan } from "../../gpu/kernel.ts";
 import type { Plan } from "../../job.ts";
+import { trialJob } from "../../llr/trial.ts";
 import { launchPlan } from "./launch.ts";
 import {
   ACROSS_LANES,
@@ -15,7 +16,6 @@ import {
 import { makeProgram, type Program } from "./program.ts";
 import { isLayered, needsExactFloats, portsAgree, readRecovery, supported } from "./settings.ts";
 import { type Ranges, readMatrix, readRanges } from "./tables.ts";
-import { trialJob } from "./trial.ts";
 import { formatOf } from "./variant.ts";
 
 /** Below this, one frame leaves most of a group idle. */

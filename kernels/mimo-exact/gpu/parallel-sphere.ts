@@ -1,7 +1,8 @@
 /** The parallel sphere detector on a GPU. */
 import type { GpuKernel, GpuLimits, LaunchPlan } from "../../gpu/kernel.ts";
+import { joinStages, type Stage } from "../../gpu/stages.ts";
 import type { Plan } from "../../job.ts";
-import { decisionStage, joinStages, type Stage } from "../../mimo/gpu/decisions.ts";
+import { decisionStage } from "../../mimo/gpu/decisions.ts";
 import { triangleStage } from "../../mimo/gpu/triangle.ts";
 import { detectorTrial } from "../../mimo/scene.ts";
 import { levelCount } from "../../mimo/tree.ts";

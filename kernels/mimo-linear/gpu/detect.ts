@@ -1,13 +1,8 @@
 /** Zero forcing and MMSE on a GPU, by the interleaved Cholesky inverse. */
 import type { GpuKernel, Step } from "../../gpu/kernel.ts";
+import { joinStages, overColumns, overElements, type Stage } from "../../gpu/stages.ts";
 import type { Plan } from "../../job.ts";
-import {
-  decisionStage,
-  joinStages,
-  overColumns,
-  overElements,
-  type Stage,
-} from "../../mimo/gpu/decisions.ts";
+import { decisionStage } from "../../mimo/gpu/decisions.ts";
 import type { DetectorPlan } from "../../mimo/plan.ts";
 import { detectorTrial } from "../../mimo/scene.ts";
 import { FILTERS, SOLVERS } from "../plan.ts";

@@ -1,7 +1,8 @@
 /** K-best and the hybrid on a GPU: a work group for each vector, with its lists in shared memory. */
 import type { GpuKernel, GpuLimits, LaunchPlan, Step } from "../../gpu/kernel.ts";
+import { joinStages, type Stage } from "../../gpu/stages.ts";
 import type { Plan } from "../../job.ts";
-import { decisionStage, joinStages, type Stage } from "../../mimo/gpu/decisions.ts";
+import { decisionStage } from "../../mimo/gpu/decisions.ts";
 import { triangleStage } from "../../mimo/gpu/triangle.ts";
 import type { DetectorPlan } from "../../mimo/plan.ts";
 import { detectorTrial } from "../../mimo/scene.ts";

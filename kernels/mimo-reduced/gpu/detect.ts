@@ -1,8 +1,9 @@
 /** lr-zf and lr-mmse on a GPU. */
 import type { GpuKernel } from "../../gpu/kernel.ts";
+import { overColumns, overElements, type Stage } from "../../gpu/stages.ts";
 import type { Plan } from "../../job.ts";
 import { reducerStage } from "../../lattice/gpu/stage.ts";
-import { decisionStage, overColumns, overElements, type Stage } from "../../mimo/gpu/decisions.ts";
+import { decisionStage } from "../../mimo/gpu/decisions.ts";
 import { detectorTrial } from "../../mimo/scene.ts";
 import { basisSides } from "../plan.ts";
 

@@ -1,8 +1,8 @@
 /** The first steps of every tree search on a GPU. */
 import type { Step } from "../../gpu/kernel.ts";
+import { overColumns, overElements, type Stage } from "../../gpu/stages.ts";
 import type { Plan } from "../../job.ts";
 import { levelCount, ORDERINGS, TREES } from "../tree.ts";
-import { overColumns, overElements, type Stage } from "./decisions.ts";
 
 const GROUP_SIZE = 256;
 

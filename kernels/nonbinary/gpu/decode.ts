@@ -22,7 +22,7 @@ function trial(plan: Plan): Job {
   const items = TRIAL_NOISE.length;
   const length = plan.inputs.channel / (source === "int8" ? 1 : 4);
   const channel = new (source === "int8" ? Int8Array : Float32Array)(items * length);
-  const uniform = uniforms(1);
+  const uniform = uniforms(2);
   for (let i = 0; i < channel.length; i++) {
     const spread = TRIAL_NOISE[Math.floor(i / length)];
     const noise = Math.min(spread, 2) * (2 * uniform() - 1);

@@ -1,7 +1,7 @@
 /** The launch plan of belief propagation, in the two architectures of propagate.cl. */
 import type { GpuKernel, GpuLimits, Step, Variant } from "../../gpu/kernel.ts";
 import type { Plan } from "../../job.ts";
-import { trialJob } from "../../ldpc/gpu/trial.ts";
+import { trialJob } from "../../llr/trial.ts";
 import { SOFT_OUTPUTS } from "../plan.ts";
 
 /** As in propagate.cl. */

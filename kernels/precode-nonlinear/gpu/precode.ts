@@ -1,8 +1,8 @@
 /** Every nonlinear precoder but vp on a GPU. */
 import type { GpuKernel, Step } from "../../gpu/kernel.ts";
+import { joinStages, overColumns, overElements, type Stage } from "../../gpu/stages.ts";
 import type { Plan } from "../../job.ts";
 import { reducerStage } from "../../lattice/gpu/stage.ts";
-import { joinStages, overColumns, overElements, type Stage } from "../../mimo/gpu/decisions.ts";
 import { NONLINEAR_ALGORITHMS } from "../plan.ts";
 import { nonlinearTrial } from "../scene.ts";
 

@@ -1,7 +1,7 @@
 /** wf, zf, pd-wf with its centre's stage, and fd-wf on a GPU. */
 import type { GpuKernel, Step } from "../../gpu/kernel.ts";
+import { overElements } from "../../gpu/stages.ts";
 import type { Job, Plan } from "../../job.ts";
-import { overElements } from "../../mimo/gpu/decisions.ts";
 import { complexNormals, uniforms } from "../../random/seeded.ts";
 
 /** As in linear.cl. */

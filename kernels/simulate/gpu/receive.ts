@@ -1,8 +1,8 @@
 /** A channel on a GPU. It writes its decoder's input in place, so no noisy value is transferred. */
 
 import type { GpuKernel, GpuLimits, LaunchPlan, Step } from "../../gpu/kernel.ts";
+import { overElements } from "../../gpu/stages.ts";
 import type { Job, Plan } from "../../job.ts";
-import { overElements } from "../../mimo/gpu/decisions.ts";
 import { drawsOf } from "../../random/draws.ts";
 import {
   type Channel,

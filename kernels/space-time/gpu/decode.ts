@@ -1,7 +1,8 @@
 /** The launch plan of conditional optimisation. */
 import type { GpuKernel } from "../../gpu/kernel.ts";
+import { joinStages, overElements, type Stage } from "../../gpu/stages.ts";
 import type { Plan } from "../../job.ts";
-import { decisionStage, joinStages, overElements, type Stage } from "../../mimo/gpu/decisions.ts";
+import { decisionStage } from "../../mimo/gpu/decisions.ts";
 import type { DetectorPlan } from "../../mimo/plan.ts";
 import { detectorTrial, sceneJob } from "../../mimo/scene.ts";
 import { makeBlocks } from "../blocks.ts";

@@ -1,7 +1,7 @@
 /** The launch plan of the turbo decoder. */
 import type { GpuKernel, Variant } from "../../gpu/kernel.ts";
 import type { Plan } from "../../job.ts";
-import { trialJob } from "../../ldpc/gpu/trial.ts";
+import { trialJob } from "../../llr/trial.ts";
 
 /** The windows of a tile: two of NVIDIA's warps, or one of AMD's wavefronts. */
 const LANES = 64;

@@ -1,7 +1,7 @@
 /** Seeded frames with which a device proves itself on a decoding plan. */
 
-import type { Job, Plan } from "../../job.ts";
-import { uniforms } from "../../random/seeded.ts";
+import type { Job, Plan } from "../job.ts";
+import { uniforms } from "../random/seeded.ts";
 
 /** Each frame's noise, as a share of the most that its rate could bear: from easy to hopeless. */
 const NOISE = [0.4, 0.7, 0.85, 1.6];
