@@ -77,7 +77,7 @@ class Decoder final : public ItemKernel {
 
   const Program& programFor(const Layout& layout) const {
     const std::lock_guard lock(mutex_);
-    auto& program = programs_[layout.width];
+    auto& program = programs_[layout.sliding][layout.width];
     if (!program) program = std::make_unique<Program>(graph_, columns_, layout, schedule_);
     return *program;
   }
@@ -88,18 +88,22 @@ class Decoder final : public ItemKernel {
     // An odd number of cache lines spreads the frames over the cache's sets.
     const size_t strideBytes = wholeVectors(length * sizeof(Word) + kFrameSlackBytes) | 64;
     const size_t posteriorBytes = size_t{kVectorBytes} * program.posteriors;
+    const size_t workingBytes = size_t{kVectorBytes} * program.posteriorsAndCopies;
     const size_t messageBytes = kVectorBytes * program.checks.size();
+    const size_t stepBytes = size_t{kVectorBytes} * graph_.maxDegree;
+    const int room = program.layout.sliding ? program.layout.frames : count;
     const bool layered = schedule_ == Schedule::layered;
     // The frames are needed only before and after the messages, so they share their memory.
     const auto [posteriors, messages, frozen, ruleWork, channel, spare, frameWork] = carveScratch({
-        size_t{kVectorBytes} * program.posteriorsAndCopies,
-        std::max(messageBytes, count * strideBytes),
-        count > 1 && earlyStop_ ? posteriorBytes : 0,
-        size_t{kVectorBytes} * kWorkPerEdge * graph_.maxDegree,
+        workingBytes,
+        std::max(messageBytes, room * strideBytes),
+        count > 1 && earlyStop_ ? workingBytes : 0,
+        kWorkPerEdge * stepBytes,
         layered ? 0 : posteriorBytes,
-        layered ? 0 : std::max(messageBytes, posteriorBytes),
+        layered ? stepBytes : std::max(messageBytes, posteriorBytes),
         std::max(reader_.workBytes(), writer_.workBytes()),
     });
+    if (layered) std::memset(spare, 0, stepBytes);
     const Frames<Word> frames{reinterpret_cast<Word*>(messages), strideBytes / sizeof(Word), count};
     Decoding decoding{program, rule_, minSum_, posteriors, messages, ruleWork, channel, spare};
 
@@ -159,7 +163,7 @@ class Decoder final : public ItemKernel {
       if (stopping == all) return decoding.posteriors;
       const I8* from = reinterpret_cast<const I8*>(decoding.posteriors);
       I8* to = reinterpret_cast<I8*>(frozen);
-      const int vectors = outputColumns_ * decoding.program.layout.chunks;
+      const int vectors = decoding.program.layout.start(outputColumns_);
       for (int i = 0; i < vectors; i++) to[i] = select(mask, from[i], to[i]);
       running &= ~stopping;
     }
@@ -185,8 +189,8 @@ class Decoder final : public ItemKernel {
   // The leading block columns that the outputs need, and that anything needs.
   const int outputColumns_, columns_;
   mutable std::mutex mutex_;
-  // By width.
-  mutable std::array<std::unique_ptr<Program>, kLanes<Word> + 1> programs_;
+  // Dealt and sliding, by width.
+  mutable std::unique_ptr<Program> programs_[2][kLanes<Word> + 1];
 };
 
 }  // namespace

@@ -5,11 +5,6 @@
 namespace softbit::SOFTBIT_ISA::ldpc {
 namespace {
 
-// How many of the first `columns` block columns come before the staircase.
-int plainColumns(const Graph& graph, int columns) {
-  return graph.staircase && columns == graph.columns ? columns - graph.layers() : columns;
-}
-
 // Turns the first `count` posteriors, each by lanes(its resting turn).
 template <class Amount>
 void turnEach(const Program& program, uint8_t* posteriors, int count, Amount lanes) {
@@ -47,7 +42,7 @@ SOFTBIT_INLINE void forEachStretch(const Graph& graph, const Program& program, F
       for (int i = 0; i < layout.width; i++) rows[lane++] = frame * frames.stride + i * pitch;
     }
   };
-  const int plain = plainColumns(graph, columns), steps = columns - plain;
+  const int plain = graph.plainColumns(columns), steps = columns - plain;
   const int together = layout.width == 1 ? plain : 1;
   if (!program.shuffle) spaceRows(chunks);
   for (int column = 0; !program.shuffle && column < plain; column += together) {
@@ -67,16 +62,19 @@ SOFTBIT_INLINE void forEachStretch(const Graph& graph, const Program& program, F
 
 template <class Word>
 void deal(const Graph& graph, const Program& program, Frames<Word> frames, uint8_t* posteriors) {
+  if constexpr (kCanSlide && sizeof(Word) == 1) {
+    if (program.layout.sliding) return interleave(graph, program, frames, posteriors);
+  }
   using V = Vec<Word>;
   V* vectors = reinterpret_cast<V*>(posteriors);
-  const int chunks = program.layout.chunks, columns = program.posteriors / chunks;
+  const int chunks = program.layout.chunks, columns = program.columns;
   if (const auto& shuffle = program.shuffle) {
     const auto offsets = spanOffsets(*shuffle, frames);
     const auto* words = reinterpret_cast<const uint8_t*>(frames.words);
     const size_t columnBytes = graph.z * sizeof(Word);
     for (int chunk = 0; chunk < chunks; chunk++) {
       shuffle->toChunks.run(
-          chunk, plainColumns(graph, columns),
+          chunk, graph.plainColumns(columns),
           [=](int column, int span) { return words + column * columnBytes + offsets[span]; },
           [=](int column, I8 dealt) { vectors[column * chunks + chunk] = (V)dealt; });
     }
@@ -92,6 +90,9 @@ void deal(const Graph& graph, const Program& program, Frames<Word> frames, uint8
 template <class Word>
 void collect(const Graph& graph, const Program& program, uint8_t* posteriors, int columns,
              Frames<Word> frames) {
+  if constexpr (kCanSlide && sizeof(Word) == 1) {
+    if (program.layout.sliding) return separate(graph, program, posteriors, columns, frames);
+  }
   using V = Vec<Word>;
   V* vectors = reinterpret_cast<V*>(posteriors);
   const int width = program.layout.width, chunks = program.layout.chunks;
@@ -103,7 +104,7 @@ void collect(const Graph& graph, const Program& program, uint8_t* posteriors, in
     // A column's last span overruns into the next column's first, so that one is written later.
     for (int span = frames.count * shuffle->perFrame - 1; span >= 0; span--) {
       shuffle->toSpans.run(
-          span, plainColumns(graph, columns),
+          span, graph.plainColumns(columns),
           [=](int column, int chunk) { return vectors + column * chunks + chunk; },
           [=](int column, I8 bytes) {
             store(words + column * columnBytes + offsets[span], bytes);

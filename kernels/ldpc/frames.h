@@ -17,7 +17,7 @@ struct Frames {
   Word* operator[](int frame) const { return words + frame * stride; }
 };
 
-// Lanes without a frame get a copy of some other lane.
+// Lanes without a frame get a copy of some other lane, or any bytes if the layout slides.
 template <class Word>
 void deal(const Graph& graph, const Program& program, Frames<Word> frames, uint8_t* posteriors);
 
@@ -25,5 +25,11 @@ void deal(const Graph& graph, const Program& program, Frames<Word> frames, uint8
 template <class Word>
 void collect(const Graph& graph, const Program& program, uint8_t* posteriors, int columns,
              Frames<Word> frames);
+
+// Those two for a sliding layout, which needs room in `frames` for all that it holds.
+void interleave(const Graph& graph, const Program& program, Frames<int8_t> frames,
+                uint8_t* posteriors);
+void separate(const Graph& graph, const Program& program, uint8_t* posteriors, int columns,
+              Frames<int8_t> frames);
 
 }  // namespace softbit::SOFTBIT_ISA::ldpc

@@ -37,6 +37,15 @@ Graph::Graph(const Settings& settings)
           "the staircase lacks its wrapping edge");
 }
 
+int Graph::repeats() const {
+  int count = 0;
+  for (int layer = 0; layer < layers(); layer++) {
+    for (int e = layerStart[layer]; e < layerStart[layer + 1]; e++)
+      count += repeatsColumn(layer, e);
+  }
+  return count;
+}
+
 int Graph::columnsUpTo(int end) const {
   const int plain = (end + z - 1) / z;
   return staircase && plain > columns - layers() ? columns : plain;

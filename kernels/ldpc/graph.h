@@ -23,9 +23,18 @@ struct Graph {
   int layers() const { return static_cast<int>(layerStart.size()) - 1; }
   int edges() const { return static_cast<int>(column.size()); }
   int length() const { return columns * z; }
+  // The edges that repeat the column of the one before them in their layer.
+  int repeats() const;
+  bool repeatsColumn(int layer, int edge) const {
+    return edge > layerStart[layer] && column[edge] == column[edge - 1];
+  }
 
   // How many leading block columns hold the positions below `end`.
   int columnsUpTo(int end) const;
+  // How many of the first `count` block columns come before the staircase.
+  int plainColumns(int count) const {
+    return staircase && count == columns ? count - layers() : count;
+  }
   std::vector<Range> readRanges(const Settings& settings, const char* name) const;
 };
 

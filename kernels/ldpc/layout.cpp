@@ -5,27 +5,35 @@
 
 namespace softbit::SOFTBIT_ISA::ldpc {
 
-Layout chooseLayout(const Graph& graph, int wordBytes, size_t items, bool earlyStop) {
+// In turned chunks, for each frame that it holds. The figures are measured.
+static double timePerFrame(const Graph& graph, const Layout& layout, size_t items, bool earlyStop) {
   constexpr double kCacheBytes = 640e3;
-  Layout best(graph.z, wordBytes, 1);
+  const size_t frames = std::min<size_t>(layout.frames, items);
+  // A layer waits for the one before it, which costs about half a chunk, and more if it slides.
+  double time = (layout.chunks + (layout.sliding ? 1.2 : 0.5)) / frames;
+  // Frames that share vectors all run until the slowest stops.
+  time *= 1 + (earlyStop ? 0.12 : 0.015) * (std::bit_width(frames) - 1);
+  if (!layout.turns()) time *= kCanSlide && layout.wordBytes == 1 ? 0.8 : 0.88;
+  const int vectors = graph.edges() + graph.columns * (layout.sliding ? 2 : 1);
+  return double{kVectorBytes} * layout.chunks * vectors > kCacheBytes ? 1.5 * time : time;
+}
+
+Layout chooseLayout(const Graph& graph, int wordBytes, size_t items, bool earlyStop) {
+  Layout best(graph.z, wordBytes, 1, false);
   double least = 1e300;
+  const auto consider = [&](int width, bool sliding) {
+    const Layout layout(graph.z, wordBytes, width, sliding);
+    const double time = timePerFrame(graph, layout, items, earlyStop);
+    if (time >= least) return;
+    least = time;
+    best = layout;
+  };
   for (int width = std::min(graph.z, kVectorBytes / wordBytes); width > 0; width--) {
-    if (graph.z % width != 0) continue;
-    const Layout layout(graph.z, wordBytes, width);
-    const size_t frames = std::min<size_t>(layout.frames, items);
-    // A layer waits for the one before it, which costs about half a chunk.
-    double time = (layout.chunks + 0.5) / frames;
-    // Frames that share vectors all run until the slowest stops.
-    time *= 1 + (earlyStop ? 0.12 : 0.015) * (std::bit_width(frames) - 1);
-    // One frame per lane needs no permutations.
-    if (width == 1) time *= 0.88;
-    if (double{kVectorBytes} * layout.chunks * (graph.edges() + graph.columns) > kCacheBytes) {
-      time *= 1.5;
-    }
-    if (time < least) {
-      least = time;
-      best = layout;
-    }
+    if (graph.z % width == 0) consider(width, false);
+  }
+  // Only the layered schedule has words of one byte.
+  if (kCanSlide && wordBytes == 1 && graph.z >= kVectorBytes) {
+    for (int width = kVectorBytes; width > 1; width /= 2) consider(width, true);
   }
   return best;
 }
@@ -35,7 +43,7 @@ static int vectorsPerColumn(const Layout& layout) {
 }
 
 bool ColumnShuffle::pays(const Layout& layout) {
-  return layout.width > 1 && layout.frames * vectorsPerColumn(layout) <= Regroup::kMostInputs &&
+  return layout.turns() && layout.frames * vectorsPerColumn(layout) <= Regroup::kMostInputs &&
          layout.chunks <= Regroup::kMostInputs;
 }
 
@@ -57,7 +65,9 @@ ColumnShuffle::ColumnShuffle(const Layout& layout)
       }) {}
 
 Lanes::Lanes(const Layout& layout)
-    : width_(layout.width), frameBytes_(layout.width * layout.wordBytes) {
+    : width_(layout.sliding ? 1 : layout.width),
+      frameBytes_(width_ * layout.wordBytes),
+      period_(layout.sliding ? layout.frames : kVectorBytes) {
   const int usedBytes = layout.frames * frameBytes_;
   for (int lanes = 0; lanes <= width_; lanes++) {
     uint8_t source[kVectorBytes];
@@ -70,7 +80,7 @@ Lanes::Lanes(const Layout& layout)
   }
   for (int byte = 0; byte < usedBytes; byte++) {
     const uint64_t bit = uint64_t{1} << byte;
-    frameLanes_[byte / frameBytes_][byte] = -1;
+    for (int at = byte; at < kVectorBytes; at += period_) frameLanes_[byte / frameBytes_][at] = -1;
     if (byte % frameBytes_ < layout.wordBytes) firstLanes_[byte] = -1;
     if ((byte + 1) % layout.wordBytes == 0) laneTops_ |= bit;
     ((byte + 1) % frameBytes_ == 0 ? frameTops_ : belowTops_) |= bit;

@@ -1,9 +1,13 @@
-// How frames lie in vectors.
+// How frames lie in vectors. Each of `frames` frames has `width` lanes, and a block column of them
+// all takes `chunks` vectors.
 //
-// A block column's z elements are dealt across `chunks` vectors of `width` lanes each, where
-// z = chunks x width: element l x chunks + c is lane l of chunk c. A circulant then maps whole
-// chunks to whole chunks, turned by some lanes, so every access is one aligned vector and one
-// permutation. Lanes left over hold further frames; with width 1 that is one frame per lane.
+// Dealt: z = chunks x width, and element l x chunks + c is lane l of chunk c. A circulant then maps
+// whole chunks to whole chunks, turned by some lanes, so every access is one aligned vector and one
+// permutation. With width 1 that is one frame per lane, and nothing turns.
+//
+// Sliding: a block column lies in code order, the frames interleaved byte by byte. A circulant is
+// then an offset, so every read is one unaligned vector and nothing turns. sliding.cpp has the
+// rest.
 #pragma once
 
 #include "ldpc/graph.h"
@@ -11,24 +15,33 @@
 
 namespace softbit::SOFTBIT_ISA::ldpc {
 
+// With 64 bytes a turn is one operation, and every unaligned access would cross a cache line.
+constexpr bool kCanSlide = kVectorBytes < 64;
+
 struct Layout {
   int wordBytes;
   int width;
   int chunks;
   int frames;
+  bool sliding;
 
-  Layout(int z, int wordBytes, int width)
+  Layout(int z, int wordBytes, int width, bool sliding)
       : wordBytes(wordBytes),
         width(width),
-        chunks(z / width),
-        frames(kVectorBytes / wordBytes / width) {}
+        chunks((z + width - 1) / width),
+        frames(kVectorBytes / wordBytes / width),
+        sliding(kCanSlide && sliding) {}
+
+  bool turns() const { return width > 1 && !sliding; }
+  // The vector at which a block column starts. A sliding one is followed by one more.
+  int start(int column) const { return column * (chunks + sliding); }
 };
 
 // The layout that decodes the next of `items` frames in the least time per frame.
 Layout chooseLayout(const Graph& graph, int wordBytes, size_t items, bool earlyStop);
 
 // Turns and masks of the lanes of each frame. A set of frames has one bit for each frame, at the
-// place that signBits gives to its last byte.
+// place that signBits gives to its last byte, or to its first in a sliding layout.
 class Lanes {
  public:
   explicit Lanes(const Layout& layout);
@@ -45,12 +58,15 @@ class Lanes {
 
   // The frames in which some lane has its top bit set.
   uint64_t framesWithSign(I8 v) const {
-    const uint64_t bits = signBits(v) & laneTops_;
+    uint64_t bits = signBits(v);
+    for (int half = kVectorBytes / 2; kCanSlide && half >= period_; half /= 2) bits |= bits >> half;
+    bits &= laneTops_;
     return (((bits & belowTops_) + belowTops_) | bits) & frameTops_;
   }
 
  private:
-  int width_, frameBytes_;
+  // The frames lie side by side, `frameBytes_` each, and do so again every `period_` bytes.
+  int width_, frameBytes_, period_;
   std::vector<Permutation> turns_;
   I8 firstLanes_{};
   I8 frameLanes_[kVectorBytes] = {};

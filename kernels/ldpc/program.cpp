@@ -12,10 +12,6 @@ Target targetOf(const Graph& graph, const Layout& layout, int edge, int chunk) {
           element / layout.chunks};
 }
 
-bool repeatsColumn(const Graph& graph, int layer, int edge) {
-  return edge > graph.layerStart[layer] && graph.column[edge] == graph.column[edge - 1];
-}
-
 // Calls visit(edge, target, message index) for one layer. It goes edge by edge, since saturating
 // and float sums depend on their order, and that must not depend on the layout.
 template <class Visit>
@@ -34,10 +30,15 @@ void forEachMessage(const Graph& graph, const Layout& layout, int layer, Visit v
 Program::Program(const Graph& graph, int columns, const Layout& layout, Schedule schedule)
     : layout(layout),
       lanes(layout),
-      posteriors(columns * layout.chunks),
+      columns(columns),
+      posteriors(layout.start(columns)),
       posteriorsAndCopies(posteriors),
       rest(posteriors),
       checks(graph.edges() * layout.chunks) {
+  if (layout.sliding) {
+    listSliding(graph);
+    return;
+  }
   if (ColumnShuffle::pays(layout)) shuffle.emplace(layout);
   const bool layered = schedule == Schedule::layered;
   if (layered) {
@@ -67,19 +68,27 @@ void Program::listUpdates(const Graph& graph) {
     const int from = std::exchange(rest[target.vector], target.lane);
     return Access{target.vector * kVectorBytes, lanes.turn(target.lane - from)};
   };
+  const auto inPlace = [&](Access access) {
+    return layout.turns() ? access : Access{access.offset, access.offset};
+  };
   for (int layer = 0; layer < graph.layers(); layer++) {
     size_t loan = loans.size();
     int copies = posteriors;
     forEachMessage(graph, layout, layer, [&](int edge, Target target, uint32_t message) {
-      if (!repeatsColumn(graph, layer, edge)) return;
+      if (!graph.repeatsColumn(layer, edge)) return;
       const uint32_t copy = std::exchange(copies, copies + 2) * kVectorBytes;
-      updates[message] = {copy, 0};
-      loans.push_back({peek(target), {}, copy, message * kVectorBytes});
+      updates[message] = inPlace({copy, 0});
+      loans.push_back(
+          {peek(target), {}, copy, message * kVectorBytes, target.vector * kVectorBytes});
     });
     posteriorsAndCopies = std::max(posteriorsAndCopies, copies);
     // A column's first edge comes before its others, as the update comes before the repayments.
     forEachMessage(graph, layout, layer, [&](int edge, Target target, uint32_t message) {
-      (repeatsColumn(graph, layer, edge) ? loans[loan++].after : updates[message]) = move(target);
+      if (graph.repeatsColumn(layer, edge)) {
+        loans[loan++].after = move(target);
+      } else {
+        updates[message] = inPlace(move(target));
+      }
     });
   }
 }
@@ -90,7 +99,7 @@ void Program::listRuns(const Graph& graph, bool withLoans) {
     const int begin = graph.layerStart[layer], end = graph.layerStart[layer + 1];
     size_t count = 0;
     for (int edge = begin; withLoans && edge < end; edge++) {
-      if (repeatsColumn(graph, layer, edge)) count += layout.chunks;
+      if (graph.repeatsColumn(layer, edge)) count += layout.chunks;
     }
     const std::span<const Loan> own(std::exchange(nextLoan, nextLoan + count), count);
     Run run{end - begin, layout.chunks, static_cast<uint32_t>(begin * layout.chunks),

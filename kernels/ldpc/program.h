@@ -21,16 +21,30 @@ struct Target {
 // A vector, as a byte offset, and the turn that aligns it with its reader.
 struct Access {
   uint32_t offset;
-  uint32_t turn;
+  union {
+    uint32_t turn;
+    // Instead, in the `updates` of a layout without turns: the offset that takes the result.
+    uint32_t to;
+  };
 };
 
 // The checks of a layer update at once, which two edges to one block column cannot do in place.
 // The second works on a copy, and the change that it made is added to the original afterwards.
 struct Loan {
   Access before, after;
-  // Offsets of the copy, which a second copy follows, and of the edge's message.
-  uint32_t copy, message;
+  // Offsets of the copy, which a second copy follows, of the edge's message, and of the result.
+  uint32_t copy, message, sum;
 };
+
+// One vector to copy among the posteriors, as byte offsets.
+struct Copy {
+  uint32_t from, to;
+};
+
+inline void copyEach(uint8_t* posteriors, std::span<const Copy> copies) {
+#pragma GCC unroll 4
+  for (const auto [from, to] : copies) store(posteriors + to, load<I8>(posteriors + from));
+}
 
 // Consecutive steps of one degree.
 struct Run {
@@ -41,6 +55,8 @@ struct Run {
   bool holed = false;
   // Loans to take before the run, and to repay after it.
   std::span<const Loan> take{}, repay{};
+  // In a sliding layout, the ends of the columns that it wrote, which are renewed last.
+  std::span<const Copy> wraps{};
 };
 
 struct Program {
@@ -50,6 +66,7 @@ struct Program {
   const Layout layout;
   const Lanes lanes;
   std::optional<ColumnShuffle> shuffle;
+  const int columns;
   // Posterior vectors, and with them the copies that loans need.
   const int posteriors;
   int posteriorsAndCopies;
@@ -62,7 +79,13 @@ struct Program {
   std::vector<Access> checks, updates;
   std::vector<Loan> loans;
 
-  // For those schedules, the messages of posterior v are gathers[gatherStart[v]] onwards.
+  // For a sliding layout. Column c is in code order at vector ordered[c] before `entering`, and
+  // after leaving[leavingStart[c]] onwards. A column's last chunk fills only `lastLanes`.
+  std::vector<Copy> wraps, entering, leaving;
+  std::vector<uint32_t> ordered, leavingStart;
+  I8 lastLanes = ~I8{};
+
+  // For the other schedules, the messages of posterior v are gathers[gatherStart[v]] onwards.
   std::vector<uint32_t> gatherStart;
   std::vector<Access> gathers;
   // For the shuffled one, the index in `runs` of each message.
@@ -73,6 +96,7 @@ struct Program {
   void listRuns(const Graph& graph, bool withLoans);
   void listUpdates(const Graph& graph);
   void listGathers(const Graph& graph);
+  void listSliding(const Graph& graph);
 };
 
 }  // namespace softbit::SOFTBIT_ISA::ldpc

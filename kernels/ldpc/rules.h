@@ -11,13 +11,13 @@ template <int N>
 using Fixed = std::integral_constant<int, N>;
 
 template <int N, class Body>
-SOFTBIT_INLINE void repeat(Fixed<N>, Body body) {
+SOFTBIT_INLINE void repeat(Fixed<N>, const Body& body) {
 #pragma GCC unroll 32
   for (int i = 0; i < N; i++) body(i);
 }
 
 template <class Body>
-SOFTBIT_INLINE void repeat(int count, Body body) {
+SOFTBIT_INLINE void repeat(int count, const Body& body) {
   for (int i = 0; i < count; i++) body(i);
 }
 
@@ -27,6 +27,26 @@ constexpr Fixed<N / 2> half(Fixed<N>) {
 }
 
 constexpr int half(int count) { return count / 2; }
+
+// v where `sign` is positive, -v where it is negative, and else 0.
+SOFTBIT_INLINE I8 timesSign(I8 v, I8 sign) {
+#if defined(__AVX2__) && !defined(__AVX512VBMI__)
+  return (I8)_mm256_sign_epi8((Raw)v, (Raw)sign);
+#elif defined(__x86_64__) && !defined(__AVX2__)
+  return (I8)_mm_sign_epi8((Raw)v, (Raw)sign);
+#else
+  return flipSign(v, sign) & (sign != 0);
+#endif
+}
+
+// GCC would put off a chain of operations until its result is used, and run out of 16 registers.
+template <class V>
+SOFTBIT_INLINE V now(V v) {
+#if defined(__x86_64__) && !defined(__AVX512VBMI__)
+  asm("" : "+x"(v));
+#endif
+  return v;
+}
 
 // Working vectors for each edge: up to three for a rule's `work`, and one for its schedule.
 constexpr int kWorkPerEdge = 4;
@@ -79,14 +99,28 @@ struct MinSum {
   }
 
   template <class Degree, class Get, class Put>
-  SOFTBIT_INLINE void check(Degree degree, Get get, Put put, V* work) const {
+  SOFTBIT_INLINE void check(Degree degree, const Get& get, const Put& put, V* work) const {
+    answer(
+        degree, [&](int i) { return work[i] = get(i); }, [&](int i) { return work[i]; }, put);
+  }
+
+  // The same for a caller that can give each message again(i), just before its put.
+  template <class Degree, class Get, class Again, class Put>
+  SOFTBIT_INLINE void answer(Degree degree, const Get& get, const Again& again,
+                             const Put& put) const {
+    // Knowing the least message with its sign spares two operations on every edge for one.
+    constexpr bool kBySign =
+        sizeof(Word) == 1 && kVectorBytes < 64 && (std::is_same_v<Degree, int> || Degree{} > 8);
     I8 signs{};
-    const auto sizeOf = [&](int i) {
-      work[i] = get(i);
-      signs ^= (I8)work[i];
-      return magnitude(work[i]);
+    U8 leastPositive = ~U8{};
+    const auto sizeOf = [&](int back) {
+      const V q = get(degree - 1 - back);
+      signs = now(signs ^ (I8)q);
+      if constexpr (kBySign) leastPositive = now(minimum(leastPositive, (U8)q));
+      return magnitude(q);
     };
-    // Edges go in pairs, which halves the chain of dependent minima.
+    // Edges go backwards, to end with those that are answered first, and in pairs, which halves the
+    // chain of dependent minima.
     Size least = limit, second = limit;
     if (degree % 2) least = minimum(least, sizeOf(0));
     repeat(half(degree), [&](int pair) {
@@ -98,11 +132,22 @@ struct MinSum {
     });
     const Size fill = less(minimum(second, trickle), least);
     const V forOthers = flipSign((V)shrink(least), (V)signs);
-    const V forLeast = flipSign((V)maximum(shrink(second), fill), (V)signs);
-    repeat(degree, [&](int i) {
-      const V q = work[i];
-      put(i, q, flipSign(magnitude(q) == least ? forLeast : forOthers, q));
-    });
+    const V mostSize = (V)maximum(shrink(second), fill);
+    if constexpr (kBySign) {
+      // Where two edges share the least, all answers have one size. Where q is 0, so is forOthers.
+      const V leastQ = (V)(leastPositive == least ? least : -least);
+      const V forLeast = flipSign(mostSize, signs ^ leastQ);
+      repeat(degree, [&](int i) {
+        const V q = again(i);
+        put(i, q, q == leastQ ? forLeast : timesSign(forOthers, q));
+      });
+    } else {
+      const V forLeast = flipSign(mostSize, (V)signs);
+      repeat(degree, [&](int i) {
+        const V q = again(i);
+        put(i, q, flipSign(magnitude(q) == least ? forLeast : forOthers, q));
+      });
+    }
   }
 };
 
@@ -116,20 +161,30 @@ struct LightMinSum : MinSum<Word> {
   static constexpr int kMostDegree = 10;
 
   template <int N, class Get, class Put>
-  SOFTBIT_INLINE void check(Fixed<N> degree, Get get, Put put, V* work) const {
-    Size before[N + 1] = {this->limit};
+  SOFTBIT_INLINE void check(Fixed<N> degree, const Get& get, const Put& put, V* work) const {
+    answer(
+        degree, [&](int i) { return work[i] = get(i); }, [&](int i) { return work[i]; }, put);
+  }
+
+  template <int N, class Get, class Again, class Put>
+  SOFTBIT_INLINE void answer(Fixed<N> degree, const Get& get, const Again& again,
+                             const Put& put) const {
+    // after[i] is the least from edge i on.
+    Size sizes[N], after[N + 1];
+    after[N] = this->limit;
     I8 signs{};
-    repeat(degree, [&](int i) {
-      work[i] = get(i);
-      signs ^= (I8)work[i];
-      before[i + 1] = minimum(before[i], magnitude(work[i]));
-    });
-    Size after = this->limit;
     repeat(degree, [&](int back) {
       const int i = N - 1 - back;
-      const V q = work[i];
-      const Size others = back == 0 ? before[i] : i == 0 ? after : minimum(before[i], after);
-      after = minimum(after, magnitude(q));
+      const V q = get(i);
+      signs = now(signs ^ (I8)q);
+      sizes[i] = magnitude(q);
+      after[i] = minimum(after[i + 1], sizes[i]);
+    });
+    Size before = this->limit;
+    repeat(degree, [&](int i) {
+      const V q = again(i);
+      const Size others = i == 0 ? after[1] : i == N - 1 ? before : minimum(before, after[i + 1]);
+      before = minimum(before, sizes[i]);
       put(i, q, flipSign((V)Base::less(others, this->offset), (V)(signs ^ (I8)q)));
     });
   }
@@ -159,7 +214,7 @@ struct SumProduct {
   static constexpr float kCertain = 1e9;
 
   template <class Get, class Put>
-  SOFTBIT_INLINE void check(int degree, Get get, Put put, V* work) const {
+  SOFTBIT_INLINE void check(int degree, const Get& get, const Put& put, V* work) const {
     V* wrong = work + degree;
     I32 signs{};
     for (int i = 0; i < degree; i++) {
@@ -181,7 +236,7 @@ struct SumProductOfOdds {
   static constexpr float kCertain = 1e-20f;
 
   template <class Get, class Put>
-  SOFTBIT_INLINE void check(int degree, Get get, Put put, V* work) const {
+  SOFTBIT_INLINE void check(int degree, const Get& get, const Put& put, V* work) const {
     // Each edge works with its less likely value, and `flipped` counts those for which that is 0.
     V* wrong = work + degree;
     I32 flipped{};

@@ -17,9 +17,10 @@ struct Decoding {
   uint8_t* messages;
   // For a check rule, sized by the largest degree.
   uint8_t* work;
-  // Not for the layered schedule: the channel's values, and as many vectors as there are messages
-  // (shuffled) or posteriors (odds).
+  // Not for the layered schedule: the channel's values.
   uint8_t* channel;
+  // As many vectors as there are messages (shuffled) or posteriors (odds). For the layered
+  // schedule, zeros for the largest degree.
   uint8_t* spare;
 };
 

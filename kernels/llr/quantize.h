@@ -1,6 +1,9 @@
 // LLRs as callers send them, to a decoder's words.
 #pragma once
 
+#include <algorithm>
+#include <cmath>
+
 #include "runtime/simd.h"
 
 namespace softbit::SOFTBIT_ISA {
@@ -14,7 +17,10 @@ SOFTBIT_INLINE F32 loadReals(const int8_t* from) {
 template <class Source, class Word>
 class Quantizer {
  public:
-  Quantizer(float scale, float limit) : scale_(splat<F32>(scale)), limit_(splat<F32>(limit)) {
+  Quantizer(float scale, float limit)
+      : scale_(splat<F32>(kBytes ? std::clamp(scale, -256.0f, 256.0f) : scale)),
+        limit_(splat<F32>(limit)),
+        byteLimit_(splat<I8>(kBytes ? std::nearbyint(limit) : 0)) {
     if constexpr (kByTable) {
       for (int i = 0; i < 256; i += kVectorBytes) {
         I8 values;
@@ -41,7 +47,9 @@ class Quantizer {
   }
 
  private:
-  static constexpr bool kByTable = kHasLookUp256 && sizeof(Source) == 1 && sizeof(Word) == 1;
+  // From bytes to bytes no product can overflow, so clipping waits until they are bytes again.
+  static constexpr bool kBytes = sizeof(Source) == 1 && sizeof(Word) == 1;
+  static constexpr bool kByTable = kHasLookUp256 && kBytes;
 
   SOFTBIT_INLINE Vec<Word> convert(const Source* from) const {
     if constexpr (kByTable) {
@@ -53,7 +61,8 @@ class Quantizer {
 
   SOFTBIT_INLINE Vec<Word> compute(const Source* from) const {
     const auto real = [&](int part) {
-      return minimum(maximum(loadReals(from + part * kLanes<float>) * scale_, -limit_), limit_);
+      const F32 scaled = loadReals(from + part * kLanes<float>) * scale_;
+      return kBytes ? scaled : minimum(maximum(scaled, -limit_), limit_);
     };
     const auto pair = [&](int part) {
       return narrow(roundToInteger(real(part)), roundToInteger(real(part + 1)));
@@ -61,10 +70,14 @@ class Quantizer {
     // Adding zero turns -0 into +0, so that a sign bit always means a negative value.
     if constexpr (sizeof(Word) == 4) return real(0) + 0.0f;
     if constexpr (sizeof(Word) == 2) return pair(0);
-    if constexpr (sizeof(Word) == 1) return narrow(pair(0), pair(2));
+    if constexpr (sizeof(Word) == 1) {
+      const I8 words = narrow(pair(0), pair(2));
+      return kBytes ? minimum(maximum(words, -byteLimit_), byteLimit_) : words;
+    }
   }
 
   F32 scale_, limit_;
+  I8 byteLimit_;
   I8 table_[kByTable ? 256 / kVectorBytes : 1] = {};
 };
 

@@ -73,7 +73,11 @@ function randomLlrs(random, items, length, dtype, sign) {
   return llr;
 }
 
-export function randomDecodeJob(seed, chosen, { recovers = false, mostItems = 70 } = {}) {
+export function randomDecodeJob(
+  seed,
+  chosen,
+  { recovers = false, mostItems = 70, leastItems = 1 } = {},
+) {
   const random = new Random(seed);
   const flip = () => random.below(2) === 1;
   const code = randomCode(random, recovers ? { staircase: false } : {});
@@ -102,7 +106,8 @@ export function randomDecodeJob(seed, chosen, { recovers = false, mostItems = 70
   });
   const length = recovery?.e ?? code.n;
   const items =
-    1 + random.below(Math.min(mostItems, 6000 / (code.graph.z * code.graph.column.length)));
+    leastItems +
+    random.below(Math.min(mostItems, 6000 / (code.graph.z * code.graph.column.length)));
   const llr = randomLlrs(random, items, length, dtype, positiveLlr ? -1 : 1);
   const harqIn = recovery?.harqIn
     ? randomLlrs(random, items, recovery.bufferLength, "float32", 1).fill(0, 0, 2 * code.graph.z)

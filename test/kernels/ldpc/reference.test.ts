@@ -42,6 +42,23 @@ describe("every instruction set equals the plain reference", () => {
     });
   });
 
+  test("in every layout that the size of a batch can choose", () => {
+    forSeeds(20, (seed) => {
+      const job = randomDecodeJob(seed, {}, { leastItems: 33, mostItems: 1 });
+      const expected = decodeByReference(job);
+      const head = (bytes, items) => bytes.subarray(0, (bytes.length / job.items) * items);
+      for (const items of [1, 2, 3, 4, 7, 8, 16, 33]) {
+        const part = { ...job, items, inputs: { llr: head(job.inputs.llr, items) } };
+        for (const isa of instructionSets) {
+          for (const [port, bytes] of Object.entries(runNow(part, isa))) {
+            const same = Buffer.compare(bytes, head(expected[port], items)) === 0;
+            expect(same, `${port} of ${items} frames on ${isa}`).toBe(true);
+          }
+        }
+      }
+    });
+  });
+
   test.each(["int8", "int16", "float32"])("5G rate recovery and HARQ in %s", (precision) => {
     forSeeds(80, (seed) => {
       const job = randomDecodeJob(seed, { precision }, { recovers: true });
