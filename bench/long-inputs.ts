@@ -34,8 +34,8 @@ const moreFrames: Lengthen = ({ settings, items }, times) => ({
 /** A row of the table, and how many times its work the longer request holds. */
 const LONG: readonly (readonly [name: string, Lengthen, times: number])[] = [
   ["convolutional-int8", oneStream, 24],
-  ["channelize-12", longer, 32],
-  ["resample-rational", longer, 256],
+  ["channelize-12", longer, 16],
+  ["resample-rational", longer, 128],
   ["demodulate", longer, 96],
   ["gmm-fit-full-apart", longer, 4],
   ["simulate-pgab", moreFrames, 64],
@@ -46,7 +46,7 @@ const sizeOf = (output: TypedOutput): number =>
 
 export async function benchLongInputs(): Promise<Section> {
   const rows: Row[] = [];
-  // An output that was freed during a later run would hide its rise.
+  // An array that was freed during a later run would hide its rise.
   const kept: Outputs[] = [];
   for (const [name, lengthen, most] of LONG) {
     const { path, make } = CASES.find((each) => each.name === name) as Case;
@@ -54,6 +54,7 @@ export async function benchLongInputs(): Promise<Section> {
     await call(path, work);
     for (const times of [most / 4, most]) {
       const request = lengthen(work, times);
+      kept.push(work.inputs, request.inputs);
       const invoke = await invokerOf(path, request);
       // New threads have no scratch memory yet.
       const pool = await Pool.open({ devices: ["cpu"], threads: 2 });

@@ -38,7 +38,7 @@ function digitalCase(baseChains: number, users: number): Case {
 const analog: Case = {
   ...COMMON,
   name: "beamform-analog",
-  title: "The first, from 64 and 8 antennas",
+  title: "turbo-hb, 8 chains, 4 users, from 64 and 8 antennas",
   async make() {
     const channel = rayleighBlocks(items, { users: 4, userChains: 8, baseChains: 64 });
     return {

@@ -129,24 +129,24 @@ export const PRECODE_CASES: readonly Case[] = [
   linearCase({
     ...SLOT,
     name: "precode-fd-wf",
-    title: "fd-wf, the same in 8 clusters",
+    title: "fd-wf, 256 antennas in 8 clusters, 16 users",
     settings: { algorithm: "fd-wf", clusters: [8], tau: [1 / 8] },
     clusters: 8,
   }),
   linearCase({
     ...{ name: "precode-gram", path: "mimo/precode/gram", output: "gram", task: "gram" },
-    title: "The same, a cluster of 64 antennas",
+    title: "A cluster of 64 antennas, 16 users",
     inputs: () => ({ channel: channelOf(CLUSTER) }),
   }),
   linearCase({
     ...{ name: "precode-whiten", path: "mimo/precode/whiten", output: "whitened", task: "whiten" },
-    title: "The same, from 4 clusters",
+    title: "4 clusters, 16 users",
     clusters: 4,
     inputs: whiteningInputs,
   }),
   linearCase({
     ...{ name: "precode-spread", path: "mimo/precode/spread", output: "transmit", task: "spread" },
-    title: "The same, a cluster of 64 antennas",
+    title: "A cluster of 64 antennas, 16 users",
     inputs: () => ({ channel: channelOf(CLUSTER), whitened: symbolsOf() }),
   }),
   ...["thp", "lr-thp", "vp"].map(nonlinearCase),

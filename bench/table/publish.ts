@@ -27,7 +27,8 @@ export function publish(): void {
   const behind = compared
     .filter(([, { ratio }]) => ratio.median < 1)
     .map(([name]) => `\`${name}\``);
-  const lead = `Softbit is ahead on ${compared.length - behind.length} of the ${compared.length} rows that have a packaged peer.`;
+  const byCall = compared.filter(([, { callRatio }]) => callRatio.median >= 1).length;
+  const lead = `Softbit is ahead on ${compared.length - behind.length} of the ${compared.length} rows that have a packaged peer, and on ${byCall} by the whole call.`;
   const parts = [
     ...new Set(rows.map(([, result]) => conditionsOf(result))),
     behind.length > 0 ? `${lead} The peer is ahead on ${behind.join(", ")}.` : lead,
