@@ -3,6 +3,7 @@
 
 #include "linalg/complex.h"
 #include "runtime/lanes.h"
+#include "runtime/round-up.h"
 
 namespace softbit::SOFTBIT_ISA::channelize {
 
@@ -56,6 +57,6 @@ struct Bank {
   const int stretch;
 };
 
-constexpr int wholeVectors(int floats) { return (floats + kProblems - 1) / kProblems * kProblems; }
+constexpr int wholeVectors(int floats) { return roundUp(floats, kProblems); }
 
 }  // namespace softbit::SOFTBIT_ISA::channelize

@@ -2,6 +2,7 @@
 // interleaved samples, and the transform with neighbouring outputs in a vector.
 #include "channelize/bank.h"
 #include "fft/fft.h"
+#include "runtime/lane-order.h"
 
 namespace softbit::SOFTBIT_ISA {
 namespace channelize {
@@ -9,22 +10,6 @@ namespace {
 
 // Outputs that share each load of taps. Eight sums in flight keep both multipliers busy.
 constexpr int kTogether = std::min(kProblems, 8);
-
-// The first or second half of the lanes, with real and imaginary parts in turn.
-template <int Half>
-SOFTBIT_INLINE F32 joinParts(C32 value) {
-  return [&]<int... Lane>(std::integer_sequence<int, Lane...>) {
-    constexpr int kFirst = Half * kProblems / 2;
-#ifdef __clang__
-    return __builtin_shufflevector(value.re, value.im,
-                                   (kFirst + Lane / 2 + Lane % 2 * kProblems)...);
-#else
-    return __builtin_shuffle(value.re, value.im,
-                             I32{(kFirst + Lane / 2 + Lane % 2 * kProblems)...});
-#endif
-  }
-  (std::make_integer_sequence<int, kProblems>());
-}
 
 class Polyphase final : public ItemKernel {
  public:
@@ -127,7 +112,8 @@ class Polyphase final : public ItemKernel {
     uint8_t* to = bank.outputAt(item, 0, first);
     for (const int channel : bank.wanted) {
       const C32 value{bank.restored(bins[channel].re), bank.restored(bins[channel].im)};
-      const F32 low = joinParts<0>(value), high = joinParts<1>(value);
+      const F32 low = interleaveHalf<0>(value.re, value.im),
+                high = interleaveHalf<1>(value.re, value.im);
       if (left >= kProblems) {
         store(to, low), store(to + kVectorBytes, high);
       } else {

@@ -4,6 +4,7 @@
 #pragma once
 
 #include "gmm-fit/tile.h"
+#include "runtime/lane-order.h"
 
 namespace softbit::SOFTBIT_ISA::gmm_fit {
 
@@ -155,8 +156,7 @@ inline void addFull(const Sizes& sizes, const Tile& tile, const Members& members
 
 // The sum of the members' Euclidean distances from the centre.
 inline double distanceOf(int dimensions, const Tile& tile, const Members& members) {
-  I32 lanes;
-  for (int lane = 0; lane < kWidth; lane++) lanes[lane] = lane;
+  const I32 lanes = laneNumbers();
   double total = 0;
   for (int at = 0; at < members.count; at++) {
     F32 squares = {};

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "runtime/lanes.h"
+#include "runtime/round-up.h"
 
 namespace softbit::SOFTBIT_ISA::gmm_fit {
 
@@ -27,7 +28,6 @@ struct Floats {
   F32 everywhere(size_t at) const { return splat<F32>((*this)[at]); }
 };
 
-constexpr int roundUp(int count, int step) { return (count + step - 1) / step * step; }
 constexpr int triangle(int size) { return size * (size + 1) / 2; }
 
 struct Sizes {

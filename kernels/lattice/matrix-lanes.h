@@ -1,7 +1,7 @@
 // Moves a matrix for each lane between the caller's rows and the reducer's columns.
 #pragma once
 
-#include "runtime/lanes.h"
+#include "runtime/lane-order.h"
 
 namespace softbit::SOFTBIT_ISA {
 
@@ -15,21 +15,15 @@ inline std::vector<int> columnOrder(int height, int width) {
 // Only AVX-512 shuffles two whole vectors in one step, which makes a square transpose pay.
 constexpr bool kMovesSquares = kVectorBytes == 64;
 
-template <int Offset, int... Lane>
-SOFTBIT_INLINE I32 interleave(I32 a, I32 b, std::integer_sequence<int, Lane...>) {
-  return __builtin_shufflevector(a, b, (Offset + Lane / 2 + Lane % 2 * kProblems)...);
-}
-
 SOFTBIT_INLINE void transposeSquare(I32 (&square)[kProblems]) {
   constexpr int kHalfway = kProblems / 2;
-  constexpr auto kEach = std::make_integer_sequence<int, kProblems>();
 #pragma GCC unroll 4
   for (int round = 1; round < kProblems; round *= 2) {
     I32 next[kProblems];
 #pragma GCC unroll 8
     for (int i = 0; i < kHalfway; i++) {
-      next[2 * i] = interleave<0>(square[i], square[i + kHalfway], kEach);
-      next[2 * i + 1] = interleave<kHalfway>(square[i], square[i + kHalfway], kEach);
+      next[2 * i] = interleaveHalf<0>(square[i], square[i + kHalfway]);
+      next[2 * i + 1] = interleaveHalf<1>(square[i], square[i + kHalfway]);
     }
 #pragma GCC unroll 16
     for (int i = 0; i < kProblems; i++) square[i] = next[i];

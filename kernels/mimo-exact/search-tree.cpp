@@ -3,7 +3,7 @@
 namespace softbit::SOFTBIT_ISA {
 namespace {
 
-constexpr int kMostVectors = wholeVectors(1 << kMostChildBits);
+constexpr int kMostVectors = blocksOf(1 << kMostChildBits);
 
 int rowsPerSymbol(const TreeShape& shape) { return shape.tree == Tree::kComplex ? 2 : 1; }
 
@@ -54,7 +54,7 @@ Branching::Branching(const TreeShape& shape, const Constellation& constellation,
     require(width > 0 && width <= kMostChildBits / symbolBits, "a step has too many children");
     const int rows = width * symbolRows, bits = width * symbolBits;
     first -= rows;
-    steps.push_back({first, rows, bits, 1 << bits, wholeVectors(1 << bits)});
+    steps.push_back({first, rows, bits, 1 << bits, blocksOf(1 << bits)});
     mostRows = std::max(mostRows, rows);
     mostVectors = std::max(mostVectors, steps.back().vectors);
   }
@@ -106,7 +106,7 @@ int SearchTree::sortedChildren(const Step& step, const F32* residual, float metr
 }
 
 float SearchTree::descendGreedily(uint16_t* path) const {
-  F32 metrics[kMostVectors], residual[wholeVectors(kMostLevels)];
+  F32 metrics[kMostVectors], residual[blocksOf(kMostLevels)];
   const F32* from = root;
   float metric = 0;
   for (const Step& step : branching.steps) {

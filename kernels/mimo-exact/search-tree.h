@@ -8,21 +8,15 @@
 
 #include <limits>
 
+#include "linalg/matrix.h"
 #include "mimo/triangle.h"
+#include "runtime/lane-order.h"
 
 namespace softbit::SOFTBIT_ISA {
 
 constexpr float kUnreached = std::numeric_limits<float>::infinity();
 constexpr int kMostLevels = 2 * kMostTreeStreams;
 constexpr int kMostChildBits = 12;
-
-constexpr int wholeVectors(int count) { return (count + kProblems - 1) / kProblems; }
-
-SOFTBIT_INLINE I32 laneNumbers() {
-  I32 numbers;
-  for (int lane = 0; lane < kProblems; lane++) numbers[lane] = lane;
-  return numbers;
-}
 
 // The least lane, in every lane.
 template <int Distance = kProblems / 2, class V>
@@ -99,7 +93,7 @@ class SearchTree {
  public:
   SearchTree(Arena& arena, const Branching& branching)
       : branching(branching),
-        length(wholeVectors(branching.levels)),
+        length(blocksOf(branching.levels)),
         root(arena.take<F32>(length)),
         columns_(arena.take<F32>(branching.levels * length)) {}
 
@@ -125,7 +119,7 @@ class SearchTree {
   // A child's residual from its parent's, which it may overwrite. Only the rows up to the step's
   // last are written.
   SOFTBIT_INLINE void descend(const Step& step, int child, const F32* from, F32* to) const {
-    const int count = wholeVectors(step.first + step.rows);
+    const int count = blocksOf(step.first + step.rows);
     for (int v = 0; v < count; v++) {
       F32 sum = from[v];
       for (int row = step.rows - 1; row >= 0; row--) {

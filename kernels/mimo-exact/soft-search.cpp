@@ -107,7 +107,7 @@ void SoftSearch::reach(Walker& walker) {
 // A search that was cut short may have seen one side of a bit only, which would claim certainty.
 // The best leaf with that bit changed stands in for the other side.
 void SoftSearch::tryNeighbours(const SearchTree& tree) {
-  F32 error[wholeVectors(kMostLevels)];
+  F32 error[blocksOf(kMostLevels)];
   std::copy_n(tree.root, tree.length, error);
   for (int depth = 0; depth < branching_.depth(); depth++) {
     tree.descend(branching_.steps[depth], (*best_)[depth], error, error);

@@ -1,5 +1,7 @@
 #include "mimo-list/paths.h"
 
+#include "runtime/round-up.h"
+
 namespace softbit::SOFTBIT_ISA {
 namespace {
 
@@ -22,8 +24,6 @@ SOFTBIT_INLINE F32 lookUp(F32 table, I32 index) {
 #endif
 }
 
-int roundUp(int count) { return (count + kAbreast - 1) / kAbreast * kAbreast; }
-
 }  // namespace
 
 Paths::Paths(Arena& arena, const Steps& steps, int places)
@@ -44,7 +44,7 @@ Paths::Paths(Arena& arena, const Steps& steps, int places)
 
 void Paths::makeRoom(int step, int count) {
   if (step < startOf(words_ + 1)) return;
-  filed_ = roundUp(count);
+  filed_ = roundUp(count, kAbreast);
   for (int k = 0; k < filed_; k++) {
     for (int w = 0; w < words_; w++) {
       spare_[w * places_ + k] = pick(file_ + w * places_, placeOf(tags[k], step));

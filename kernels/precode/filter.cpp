@@ -114,7 +114,7 @@ void Designer<Matrix>::design(int lanes, F64 ridge, Filter<Matrix>& filter) {
 
   multiplyInverses(lower_, n, inverse_);
   const Matrix adjoint = gram_, precoder = factor_;
-  loadMatrix(rowsOf(adjoints_, narrowBytes(), lanes), roundedUp(users_, kPairs), n, users_,
+  loadMatrix(rowsOf(adjoints_, narrowBytes(), lanes), roundUp<size_t>(users_, kPairs), n, users_,
              adjoint);
   for (int j = 0; j < n; j++) adjoint.scaleRow(j, users_, squareRoot(shrink));
   adjointProduct(leftOf(adjoint), inverse_, n, users_, n, filter.map);

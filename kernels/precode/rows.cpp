@@ -88,7 +88,7 @@ SOFTBIT_INLINE void gramTile(const RowMatrix& a, int j, int k, bool adds, uint8_
 
 [[gnu::noinline]] RowMatrix copyOf(RowMatrix a, bool adjoint, float scale, uint8_t* to) {
   const int rows = adjoint ? a.columns : a.rows, columns = adjoint ? a.rows : a.columns;
-  const size_t stride = roundedUp(columns, kPairs);
+  const size_t stride = roundUp<size_t>(columns, kPairs);
   const Vec<float, 8> by = {scale, adjoint ? -scale : scale};
   const size_t step = 8 * (adjoint ? a.stride : 1);
   for (int j = 0; j < rows; j++) {

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "runtime/lanes.h"
+#include "runtime/round-up.h"
 
 namespace softbit::SOFTBIT_ISA {
 
@@ -11,8 +12,6 @@ constexpr int kMostUsers = 256, kMostAntennas = 8192, kMostPrecoded = 1 << 16;
 
 // The complex values in a vector.
 constexpr int kPairs = kProblems / 2;
-
-constexpr size_t roundedUp(size_t count, size_t unit) { return (count + unit - 1) / unit * unit; }
 
 // The stride counts complex values. It needs no alignment.
 struct RowMatrix {
@@ -24,10 +23,12 @@ struct RowMatrix {
 };
 
 // The bytes for a copy of a matrix whose rows are whole vectors.
-constexpr size_t copyBytes(int rows, int columns) { return 8 * rows * roundedUp(columns, kPairs); }
+constexpr size_t copyBytes(int rows, int columns) {
+  return 8 * rows * roundUp<size_t>(columns, kPairs);
+}
 
 // A Gram matrix has an even number of rows and columns, and only its upper triangle is written.
-constexpr size_t gramStride(int n) { return roundedUp(n, 2); }
+constexpr size_t gramStride(int n) { return roundUp<size_t>(n, 2); }
 constexpr size_t gramBytes(int n) { return 8 * gramStride(n) * gramStride(n); }
 
 struct GramScale {
