@@ -12,10 +12,11 @@ import { makeFrames, WORKLOADS } from "../workloads.ts";
 const MINUTES = 10;
 const CLIENTS = 8;
 const PAUSE_MS = 20;
+/** The asset cache is filled first, so that its growth does not pass for a leak. */
+const CACHED_ASSETS = 4096;
 
 export async function benchSoak(): Promise<Section> {
-  // A small asset cache fills early, so that its growth does not pass for a leak.
-  const server = await startSoftbit("--max-asset-cache-bytes", "8MiB");
+  const server = await startSoftbit();
   const int8 = new Int8Array((await makeFrames(WORKLOADS.wifi, 200)).int8);
   const [text, gzipped] = [`[${int8.subarray(0, 40 * 1944)}]`, gzipSync(int8)];
   const wifi = `ldpc/decode?code=${WORKLOADS.wifi.code}`;
@@ -56,6 +57,7 @@ export async function benchSoak(): Promise<Section> {
     () => answers(400, `${wifi}&unknown${random.below(1e9)}=1`, "[1]"),
   ];
 
+  for (let count = 0; count < CACHED_ASSETS; count++) await newMatrix();
   let [requests, wrong, isOver] = [0, 0, false];
   const clients = Array.from({ length: CLIENTS }, async () => {
     for (; !isOver; requests++) {
