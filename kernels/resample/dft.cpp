@@ -1,123 +1,169 @@
-// Resampling of one period of a periodic signal, interpolated by padding its spectrum with zeros.
-// That long inverse transform is taken as a short one for each phase, with a phase in each lane.
+// Resampling of one period of a periodic signal, as if its spectrum were padded with zeros. Only
+// the midpoints of the samples come from transforms. With them the signal fills half of its band,
+// and then 16 taps give any other phase to within about 1e-6.
 #include <cmath>
 
-#include "resample/chirp.h"
+#include "resample/midpoints.h"
 #include "resample/position.h"
+#include "resample/totals.h"
 
 namespace softbit::SOFTBIT_ISA {
 namespace {
 
 constexpr int kWide = kLanes<float>;
+// Of the taps, in half samples, kLead come before the output's own sample.
+constexpr int kTaps = 16, kLead = 7, kTileOutputs = 512;
 
+struct Taps {
+  F32 vectors[kTaps / kWide];
+};
+
+// The taps of least squared error over half the band, for phases 0 to `phases` + 1.
+std::vector<Taps> tapsFor(int phases) {
+  const auto sinc = [](double halves) {
+    return halves == 0 ? 1 : std::sin(M_PI / 2 * halves) / (M_PI / 2 * halves);
+  };
+  // The normal equations are positive definite, so they are factored without pivots.
+  double lu[kTaps][kTaps];
+  for (int i = 0; i < kTaps; i++) {
+    for (int j = 0; j <= i; j++) lu[i][j] = lu[j][i] = j ? lu[i - j][0] : sinc(i);
+  }
+  for (int k = 0; k < kTaps; k++) {
+    for (int i = k + 1; i < kTaps; i++) {
+      lu[i][k] /= lu[k][k];
+      for (int j = k + 1; j < kTaps; j++) lu[i][j] -= lu[i][k] * lu[k][j];
+    }
+  }
+  std::vector<Taps> bank(phases + 2);
+  for (int phase = 0; phase <= phases; phase++) {
+    double taps[kTaps];
+    for (int i = 0; i < kTaps; i++) {
+      taps[i] = sinc(i - kLead - 2.0 * phase / phases);
+      for (int j = 0; j < i; j++) taps[i] -= lu[i][j] * taps[j];
+    }
+    for (int i = kTaps - 1; i >= 0; i--) {
+      for (int j = i + 1; j < kTaps; j++) taps[i] -= lu[i][j] * taps[j];
+      bank[phase].vectors[i / kWide][i % kWide] = taps[i] /= lu[i][i];
+    }
+  }
+  return bank;
+}
+
+template <int Parts>
 class DftResampler final : public ItemKernel {
  public:
   explicit DftResampler(const Settings& settings)
       : spacing_(settings),
-        parts_(settings.flag("complex") ? 2 : 1),
         length_(settings.integer("length", 1, std::min<int>(1 << 17, (1 << 22) / spacing_.phases))),
-        outputs_(settings.integer("outputs", 1, 1 << 30)) {}
+        outputs_(settings.integer("outputs", 1, 1 << 30)),
+        room_(2 * length_ + kTaps),
+        bank_(tapsFor(spacing_.phases)),
+        midpoints_(length_) {}
 
   std::vector<Port> ports() const override {
-    const size_t bytes = parts_ * sizeof(float);
-    return {{"samples", length_ * bytes}, {"resampled", outputs_ * bytes}};
+    return {{"samples", length_ * kBytes}, {"resampled", outputs_ * kBytes}};
   }
 
   void runItems(std::span<const Item> items) const override {
-    const size_t points = length_ * spacing_.phases, room = AnyInverseFft::room(length_);
-    C32* const work = (C32*)scratch(room * sizeof(C32) + (length_ + points) * sizeof(Point));
-    Point *const spectrum = (Point*)(work + room), *const dense = spectrum + length_;
-    // Its tables are too large to keep for every length that has come.
-    const AnyInverseFft inverse(length_, work);
+    const auto work = inScratch<Midpoints::Work>(midpoints_, Parts * room_);
+    float* const halves = (float*)work.matrix;
+    midpoints_.prepare(work);
     for (const Item& item : items) {
-      const double peak = analyse(inverse, item[0], work, spectrum);
-      for (int phase = 0; phase < spacing_.phases; phase += kWide) {
-        interpolate(inverse, spectrum, phase, work, dense);
-      }
-      lookUp(dense, peak, item[1]);
+      const F32 scale = normalisingScale(peakOf(item[0]));
+      read(item[0], scale[0], work.samples.re, work.samples.im);
+      midpoints_.find(work);
+      interleave(work.samples.re, work.midpoints.re, halves);
+      if (Parts == 2) interleave(work.samples.im, work.midpoints.im, halves + room_);
+      lookUp(halves, 1 / scale, item[1]);
     }
   }
 
  private:
-  Point sampleAt(const uint8_t* samples, int n) const {
-    return parts_ == 2 ? load<Point>(samples + 8 * n) : Point{load<float>(samples + 4 * n), 0};
+  static constexpr size_t kBytes = Parts * sizeof(float);
+  static constexpr int kAtOnce = 4 / Parts;
+
+  F32 peakOf(const uint8_t* samples) const {
+    int32_t peak = 0;
+    for (size_t at = 0; at < length_ * kBytes; at += 4) {
+      peak = std::max(peak, load<int32_t>(samples + at) & INT32_MAX);
+    }
+    return (F32)splat<I32>(peak);
   }
 
-  // The spectrum of the samples over their peak, which it returns, and over their count.
-  double analyse(const AnyInverseFft& inverse, const uint8_t* samples, C32* work,
-                 Point* spectrum) const {
-    float peak = FLT_MIN;
-    for (int n = 0; n < length_; n++) {
-      const Point sample = sampleAt(samples, n);
-      peak = std::max({peak, std::abs(sample.re), std::abs(sample.im)});
-    }
-    const double scale = 1 / (double(peak) * length_);
-    for (int n = 0; n < length_; n++) {
-      // The inverse transform of the signal reversed in time is its forward transform.
-      const Point sample = sampleAt(samples, n == 0 ? 0 : length_ - n);
-      work[n] = {splat<F32>(sample.re * scale), splat<F32>(sample.im * scale)};
-    }
-    const C32* const bins = inverse.transform(work);
-    for (int k = 0; k < length_; k++) spectrum[k] = {bins[k].re[0], bins[k].im[0]};
-    return peak;
-  }
-
-  // Fills a vector's worth of phases of `dense`, from `first`.
-  void interpolate(const AnyInverseFft& inverse, const Point* spectrum, int first, C32* work,
-                   Point* dense) const {
-    // Each lane's turn of bin k, exp(2 pi i k phase / points), which doubles keep accurate.
-    double re[kWide], im[kWide], stepRe[kWide], stepIm[kWide];
-    for (int lane = 0; lane < kWide; lane++) {
-      const double angle = 2 * M_PI * (first + lane) / (double(length_) * spacing_.phases);
-      re[lane] = 1, im[lane] = 0, stepRe[lane] = std::cos(angle), stepIm[lane] = std::sin(angle);
-    }
-    const auto bin = [&](int k) { return spectrum[k].inLanes(); };
-    for (int k = 0; 2 * k <= length_; k++) {
-      float parts[2][kWide];
-      for (int lane = 0; lane < kWide; lane++) {
-        const double a = re[lane], b = im[lane];
-        parts[0][lane] = a, parts[1][lane] = b;
-        re[lane] = a * stepRe[lane] - b * stepIm[lane],
-        im[lane] = a * stepIm[lane] + b * stepRe[lane];
-      }
-      const C32 turn{load<F32>(parts[0]), load<F32>(parts[1])};
-      // The bin at half the rate goes half to each side.
-      work[k] = 2 * k == length_ ? bin(k) * turn.re : times(bin(k), turn);
-      if (k > 0 && 2 * k < length_) work[length_ - k] = times(bin(length_ - k), conjugate(turn));
-    }
-    const C32* const values = inverse.transform(work);
-    const int lanes = std::min<int>(kWide, spacing_.phases - first);
-    for (int n = 0; n < length_; n++) {
-      Point* const to = dense + n * spacing_.phases + first;
-      for (int lane = 0; lane < lanes; lane++) to[lane] = {values[n].re[lane], values[n].im[lane]};
+  void read(const uint8_t* __restrict samples, float scale, float* __restrict re,
+            float* __restrict im) const {
+    for (size_t n = 0, length = length_; n < length; n++) {
+      re[n] = load<float>(samples + n * kBytes) * scale;
+      im[n] = Parts == 2 ? load<float>(samples + n * kBytes + 4) * scale : 0;
     }
   }
 
-  void lookUp(const Point* dense, double peak, uint8_t* resampled) const {
-    const int64_t last = length_ * spacing_.phases - 1;
+  // One period at twice the rate, with enough of its neighbours for the taps.
+  void interleave(const float* __restrict samples, const float* __restrict midpoints,
+                  float* __restrict halves) const {
+    const int64_t period = 2 * length_;
+    for (int64_t n = 0; n < period / 2; n++) {
+      halves[kLead + 2 * n] = samples[n], halves[kLead + 2 * n + 1] = midpoints[n];
+    }
+    for (int at = kLead - 1; at >= 0; at--) halves[at] = halves[at + period];
+    for (int at = kLead; at < kTaps; at++) halves[at + period] = halves[at];
+  }
+
+  void lookUp(const float* halves, F32 gain, uint8_t* resampled) const {
+    float results[kTileOutputs * Parts];
     Position position{};
-    for (int m = 0; m < outputs_; m++, spacing_.advance(position)) {
-      const int64_t at = position.sample * spacing_.phases + spacing_.phaseOf(position);
-      const Point here = dense[std::min(at, last)], next = dense[std::min(at + 1, last)];
-      const float share = spacing_.shareOf(position);
-      const auto put = [&](float a, float b) {
-        store(resampled,
-              float(std::clamp<double>((a + share * (b - a)) * peak, -FLT_MAX, FLT_MAX)));
-        resampled += sizeof(float);
-      };
-      put(here.re, next.re);
-      if (parts_ == 2) put(here.im, next.im);
+    for (int done = 0; done < outputs_; done += kTileOutputs) {
+      const int count = std::min(kTileOutputs, outputs_ - done);
+      const int whole = (count + kWide - 1) / kWide * kWide;
+      position = filter(halves, position, whole, results);
+      for (int at = 0; at < whole * Parts; at += kWide) {
+        store(results + at, clampFinite(load<F32>(results + at) * gain, FLT_MAX));
+      }
+      std::memcpy(resampled + done * kBytes, results, count * kBytes);
     }
+  }
+
+  // Returns the position after the last output.
+  [[gnu::noinline]] Position filter(const float* halves, Position position, int count,
+                                    float* results) const {
+    const Spacing spacing = spacing_;
+    const int64_t last = length_ - 1, room = room_;
+    const Taps* const bank = bank_.data();
+    for (int done = 0; done < count; done += kAtOnce) {
+      F32 sums[4] = {};
+#pragma GCC unroll 4
+      for (int o = 0; o < kAtOnce; o++, spacing.advance(position)) {
+        const Taps* const taps = bank + spacing.phaseOf(position);
+        const float* const from = halves + 2 * std::min(position.sample, last);
+        const F32 share = splat<F32>(spacing.shareOf(position));
+#pragma GCC unroll 4
+        for (int v = 0; v < kTaps / kWide; v++) {
+          const F32 here = taps[0].vectors[v];
+          const F32 weights = multiplyAdd(share, taps[1].vectors[v] - here, here);
+          for (int part = 0; part < Parts; part++) {
+            F32& sum = sums[o * Parts + part];
+            sum = multiplyAdd(weights, load<F32>(from + part * room + v * kWide), sum);
+          }
+        }
+      }
+      store(results + done * Parts, totals(sums));
+    }
+    return position;
   }
 
   const Spacing spacing_;
-  const int parts_, length_, outputs_;
+  const int length_, outputs_;
+  // The floats of one part at twice the rate.
+  const size_t room_;
+  const std::vector<Taps> bank_;
+  const Midpoints midpoints_;
 };
 
 }  // namespace
 
 std::unique_ptr<Kernel> makeDftResampler(const Settings& settings) {
-  return std::make_unique<DftResampler>(settings);
+  if (settings.flag("complex")) return std::make_unique<DftResampler<2>>(settings);
+  return std::make_unique<DftResampler<1>>(settings);
 }
 
 }  // namespace softbit::SOFTBIT_ISA

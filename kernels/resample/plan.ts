@@ -108,13 +108,12 @@ export function dftPlan(
   stretch: Stretch,
 ): Plan<"samples", "resampled"> {
   const { complex, length, outputs } = stretch;
-  const transforms = 1 + Math.ceil(interpolation.phases / 8);
   return definePlan({
     kernel: "resample/dft",
     settings: settingsOf(interpolation, stretch),
     inputs: { samples: length * bytesPerSample(complex) },
     outputs: { resampled: outputs * bytesPerSample(complex) },
-    cost: transforms * 500 * length + 10 * outputs,
+    cost: 1000 + 20 * length + 4 * outputs,
     tolerances: { resampled: 1e-4 },
   });
 }
