@@ -1,6 +1,7 @@
 // The encoder: each output is a sum of shifted copies of the input, a vector of stages at a time.
+// Eight frames go through it at once, in bit planes.
 #include "convolutional/code.h"
-#include "runtime/bits.h"
+#include "runtime/bit-planes.h"
 
 namespace softbit::SOFTBIT_ISA {
 namespace {
@@ -12,7 +13,7 @@ constexpr int kRun = 2048;
 
 // `before` and `after` are two bytes: the last 8 inputs, and the code bits that did not fill a
 // byte. Both have their first bit on top.
-class Encoder final : public ItemKernel {
+class Encoder final : public Kernel {
  public:
   explicit Encoder(const Settings& settings)
       : code_(settings),
@@ -36,44 +37,61 @@ class Encoder final : public ItemKernel {
             {"after", goesOn_ ? 2u : 0u}};
   }
 
-  void runItems(std::span<const Item> items) const override {
-    for (const Item& item : items) encode(item);
+  void run(const Batch& batch) const override {
+    for (Frames frames(batch); frames.next();) encode(frames);
   }
 
  private:
-  void encode(const Item& item) const {
-    uint8_t inputs[8 + kRun + kVectorBytes], line[8 + kMostOutputs * kRun];
-    std::memset(inputs, 0, 8 + std::min<size_t>(kRun, count_ + tail_) + kVectorBytes);
-    std::memset(line, 0, 8);
-    if (resumes_) unpackBits(item[kBefore], 8, inputs), unpackBits(item[kBefore] + 1, 8, line);
-    for (size_t back = 1; tailBiting_ && back <= 8; back++) {
-      const size_t at = (8 * count_ - back) % count_;
-      inputs[8 - back] = (packed_ ? item[kBits][at / 8] >> (7 - at % 8) : item[kBits][at]) & 1;
-    }
-    uint8_t* out = item[kCodeword];
+  using Frames = Group<kPlaneLanes>;
+
+  void encode(const Frames& frames) const {
+    uint8_t inputs[8 + kRun + kVectorBytes], line[8 + kMostOutputs * kRun + kVectorBytes];
+    const auto put = [&](int port, size_t offset, bool packed, size_t count, uint8_t* plane) {
+      for (int lane = 0; lane < frames.size(); lane++) {
+        putLane(frames.at(port, lane) + offset, packed, count, lane, plane);
+      }
+    };
+    const auto take = [&](const uint8_t* plane, size_t count, bool packed, int port,
+                          size_t offset) {
+      for (int lane = 0; lane < frames.size() && count > 0; lane++) {
+        takeLane(plane, lane, count, packed, frames.at(port, lane) + offset);
+      }
+    };
+    std::memset(inputs, 0, 8);
+    if (resumes_) put(kBefore, 0, true, 8, inputs), put(kBefore, 1, true, 8, line);
+    if (tailBiting_) wrapAround(frames, inputs);
+    size_t written = 0;
     int held = carried_;
     for (size_t start = 0; start < count_ + tail_; start += kRun) {
       const int stages = std::min<size_t>(kRun, count_ + tail_ - start);
       const int given = start < count_ ? std::min<size_t>(kRun, count_ - start) : 0;
-      if (given > 0 && packed_) unpackBits(item[kBits] + start / 8, given, inputs + 8);
-      if (given > 0 && !packed_) std::memcpy(inputs + 8, item[kBits] + start, given);
+      if (given > 0) put(kBits, packed_ ? start / 8 : start, packed_, given, inputs + 8);
       std::memset(inputs + 8 + given, 0, stages - given);
       held += convolve(inputs + 8, stages, (phase_ + start) % code_.period, line + held);
       std::memmove(inputs, inputs + stages, 8);
-      if (packed_) {
-        packBits(line, held & ~7, out);
-        out += held / 8;
-        std::memmove(line, line + (held & ~7), held % 8);
-        held %= 8;
-      } else {
-        std::memcpy(out, line, held);
-        out += std::exchange(held, 0);
-      }
+      const int whole = packed_ ? held & ~7 : held;
+      take(line, whole, packed_, kCodeword, written);
+      written += packed_ ? whole / 8 : whole;
+      std::memmove(line, line + whole, 8);
+      held -= whole;
     }
-    if (!goesOn_) return packBits(line, held, out);
+    if (!goesOn_) return take(line, held, true, kCodeword, written);
     std::memset(line + held, 0, 8 - held);
-    packBits(inputs, 8, item[kAfter]);
-    packBits(line, 8, item[kAfter] + 1);
+    take(inputs, 8, true, kAfter, 0);
+    take(line, 8, true, kAfter, 1);
+  }
+
+  // A tail-biting frame starts in the state that it ends in.
+  void wrapAround(const Frames& frames, uint8_t* state) const {
+    const auto rows = frames.rows(kBits);
+    for (size_t back = 1, at = count_; back <= 8; back++) {
+      at = (at > 0 ? at : count_) - 1;
+      unsigned bits = 0;
+      for (int lane = 0; lane < frames.size(); lane++) {
+        bits |= ((packed_ ? rows[lane][at / 8] >> (7 - at % 8) : rows[lane][at]) & 1) << lane;
+      }
+      state[8 - back] = bits;
+    }
   }
 
   // Returns the number of code bits.
@@ -82,7 +100,7 @@ class Encoder final : public ItemKernel {
     const int outputs = code_.outputs, period = code_.period;
     for (int b = 0; b < outputs; b++) {
       for (int t = 0; t < stages; t += kVectorBytes) {
-        U8 sum = splat<U8>(code_.inverted >> b & 1);
+        U8 sum = splat<U8>(uint8_t(-(code_.inverted >> b & 1)));
         for (unsigned taps = code_.generators[b]; taps; taps &= taps - 1) {
           sum ^= load<U8>(inputs + t - code_.memory + std::countr_zero(taps));
         }

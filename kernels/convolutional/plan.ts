@@ -190,7 +190,8 @@ export function encodePlan(
       codeword: packed ? (last ? Math.ceil : Math.floor)(length / 8) : length,
       after: last ? 0 : ENCODER_STATE_BYTES,
     },
-    cost: 100 + length,
+    cost: 30 + length / 6,
+    grain: 8,
   });
   return { plan, length };
 }

@@ -1,5 +1,9 @@
-// A control channel's payload, to the bits that are sent.
+// A control channel's payload, to the bits that are sent. Eight frames go through the chain at
+// once, in bit planes. The whole chain is affine, so a short code is instead a sum of rows of a
+// table.
 #include "nr-polar/chain.h"
+#include "nr/bit-strings.h"
+#include "runtime/plane-gather.h"
 
 namespace softbit::SOFTBIT_ISA {
 namespace {
@@ -8,9 +12,33 @@ using namespace nr_polar;
 
 enum { kBits, kRnti, kCodeword };
 
-class NrPolarEncoder final : public ItemKernel {
+constexpr size_t kMostTableBytes = 64 << 10;
+// A payload has at most two segments, and an RNTI follows it.
+constexpr size_t kMostInputBytes = 2 * kMostLength / 8 + 2;
+
+using Frames = std::array<uint8_t*, kPlaneLanes>;
+
+// The polar transform of each frame of a plane, eight positions to a word.
+void transformPlane(uint64_t* words, int n) {
+  const int count = n / 8;
+  for (int i = 0; i < count; i++) {
+    uint64_t word = words[i];
+    word ^= word >> 8 & 0x00ff00ff00ff00ff;
+    word ^= word >> 16 & 0x0000ffff0000ffff;
+    words[i] = word ^ word >> 32;
+  }
+  polar::transformAcrossWords(words, count);
+}
+
+class NrPolarEncoder final : public Kernel {
  public:
-  explicit NrPolarEncoder(const Settings& settings) : chain_(settings) {}
+  explicit NrPolarEncoder(const Settings& settings)
+      : chain_(settings),
+        payloadBytes_(packedBytes(chain_.payload)),
+        inputBytes_(payloadBytes_ + chain_.rntiBytes()),
+        vectors_((packedBytes(chain_.sent) + kVectorBytes - 1) / kVectorBytes) {
+    if (32 * inputBytes_ * vectors_ * kVectorBytes <= kMostTableBytes) tabulate();
+  }
 
   std::vector<Port> ports() const override {
     return {{"bits", chain_.bytesOf(chain_.payload)},
@@ -18,49 +46,112 @@ class NrPolarEncoder final : public ItemKernel {
             {"codeword", chain_.bytesOf(chain_.sent)}};
   }
 
-  void runItems(std::span<const Item> items) const override {
-    const Chain& chain = chain_;
-    uint8_t bits[2 * kMostLength + 1], unpacked[2 * kMostSent + 1];
-    for (const Item& item : items) {
-      bits[0] = 0;
-      if (chain.packed) {
-        unpackBits(item[kBits], chain.payload, bits + chain.filler);
-      } else {
-        std::memcpy(bits + chain.filler, item[kBits], chain.payload);
+  void run(const Batch& batch) const override {
+    for (Group<kPlaneLanes> group(batch); group.next();) {
+      const Frames bits = group.rows(kBits), sent = group.rows(kCodeword);
+      const Frames rntis = chain_.masked ? group.rows(kRnti) : Frames{};
+      if (table_.empty()) {
+        encode(bits, rntis, group.size(), chain_.packed, sent);
+        continue;
       }
-      uint8_t* const sent = chain.packed ? unpacked : item[kCodeword];
-      // Two segments leave the last of an odd number of bits empty.
-      sent[chain.sent - 1] = 0;
-      for (int segment = 0; segment < chain.segments; segment++) {
-        encode(bits + segment * chain.share, item[kRnti], sent + segment * chain.sources.size());
-      }
-      if (chain.packed) packBits(sent, chain.sent, item[kCodeword]);
+      for (int lane = 0; lane < group.size(); lane++) lookUp(bits[lane], rntis[lane], sent[lane]);
     }
   }
 
  private:
-  void encode(const uint8_t* bits, const uint8_t* rnti, uint8_t* sent) const {
+  void encode(const Frames& frames, const Frames& rntis, int lanes, bool packed,
+              const Frames& codewords) const {
     const Chain& chain = chain_;
-    uint8_t message[kMostLength / 8];
-    packBits(bits, chain.share, message);
-    const uint32_t parity = chain.parity(message, rnti);
-
-    uint64_t words[kMostLength / 64] = {};
-    const auto set = [&](int at, uint64_t bit) { words[at / 64] |= bit << at % 64; };
-    const int count = chain.places.size();
-    unsigned sums = 0;
-    for (int i = 0; i < count; i++) {
-      const unsigned bit = (i < chain.share ? bits[i] : parity >> (count - 1 - i)) & 1;
-      set(chain.places[i], bit);
-      sums ^= bit * chain.checks.feeds[chain.places[i]];
+    uint8_t bits[2 * kMostLength + 1 + kVectorBytes], sent[2 * kMostSent + 2 + kVectorBytes];
+    bits[0] = 0;
+    for (int lane = 0; lane < lanes; lane++) {
+      putLane(frames[lane], packed, chain.payload, lane, bits + chain.filler);
     }
-    for (const int at : chain.checks.positions) set(at, sums & 1), sums >>= 1;
-
-    polar::transform(words, chain.n);
-    for (const unsigned at : chain.sources) *sent++ = words[at / 64] >> at % 64 & 1;
+    // Two segments leave the last of an odd number of bits empty.
+    sent[chain.sent - 1] = 0;
+    for (int segment = 0; segment < chain.segments; segment++) {
+      encodeSegment(bits + segment * chain.share, rntis, lanes,
+                    sent + segment * chain.sources.size());
+    }
+    for (int lane = 0; lane < lanes; lane++) {
+      takeLane(sent, lane, chain.sent, packed, codewords[lane]);
+    }
   }
 
-  Chain chain_;
+  void encodeSegment(const uint8_t* bits, const Frames& rntis, int lanes, uint8_t* sent) const {
+    const Chain& chain = chain_;
+    const int share = chain.share, width = chain.crc.width();
+    uint8_t message[kMostLength / 8], parity[kVectorBytes + 32] = {};
+    for (int lane = 0; lane < lanes; lane++) {
+      takeLane(bits, lane, share, true, message);
+      const uint32_t top = __builtin_bswap32(chain.parity(message, rntis[lane]) << (32 - width));
+      putLane((const uint8_t*)&top, true, 32, lane, parity);
+    }
+
+    uint64_t words[kMostLength / 8];
+    uint8_t* const u = (uint8_t*)words;
+    std::memset(u, 0, chain.n);
+    const int32_t* const places = chain.places.data();
+    for (int i = 0; i < share; i++) u[places[i]] = bits[i];
+    for (int i = 0; i < width; i++) u[places[share + i]] = parity[i];
+    for (int check = 0; const int position : chain.checks.positions) {
+      uint8_t sum = 0;
+      for (const int at : chain.places) sum ^= u[at] & -(chain.checks.feeds[at] >> check & 1);
+      u[position] = sum;
+      check++;
+    }
+    transformPlane(words, chain.n);
+    gatherPlane(u, chain.sources.data(), 1, chain.sources.size(), sent);
+  }
+
+  // For each vector of the codeword and each half byte of the input, what its 16 values add.
+  void tabulate() {
+    uint8_t inputs[kPlaneLanes][kMostInputBytes] = {};
+    std::vector<U8> codewords((kPlaneLanes + 1) * vectors_);
+    Frames bits, rntis, sent;
+    for (size_t lane = 0; lane < kPlaneLanes; lane++) {
+      bits[lane] = inputs[lane], rntis[lane] = inputs[lane] + payloadBytes_;
+      sent[lane] = (uint8_t*)&codewords[lane * vectors_];
+    }
+    U8* const ofZeros = &codewords[kPlaneLanes * vectors_];
+    encode(bits, rntis, 1, true, {(uint8_t*)ofZeros});
+    table_.resize(vectors_ * inputBytes_ * 32);
+    for (size_t byte = 0; byte < inputBytes_; byte++) {
+      for (size_t lane = 0; lane < kPlaneLanes; lane++) inputs[lane][byte] = 1 << lane;
+      encode(bits, rntis, kPlaneLanes, true, sent);
+      for (size_t lane = 0; lane < kPlaneLanes; lane++) {
+        inputs[lane][byte] = 0;
+        for (size_t v = 0, known = 1 << lane % 4; v < vectors_; v++) {
+          U8* const rows = &table_[(v * inputBytes_ + byte) * 32 + lane / 4 * 16];
+          if (byte == 0 && lane == 0) rows[0] = ofZeros[v];
+          const U8 added = codewords[lane * vectors_ + v] ^ ofZeros[v];
+          for (size_t row = 0; row < known; row++) rows[known + row] = rows[row] ^ added;
+        }
+      }
+    }
+  }
+
+  SOFTBIT_INLINE void lookUp(const uint8_t* bits, const uint8_t* rnti, uint8_t* sent) const {
+    uint8_t payload[kMostInputBytes], codeword[2 * kMostSent / 8 + kVectorBytes];
+    if (!chain_.packed) packBits(bits, chain_.payload, payload), bits = payload;
+    const size_t bytes = packedBytes(chain_.sent), given = payloadBytes_;
+    const bool inPlace = chain_.packed && bytes % kVectorBytes == 0;
+    const U8* rows = table_.data();
+    for (size_t at = 0; at < bytes; at += kVectorBytes) {
+      U8 sum{};
+      const auto add = [&](size_t byte) {
+        sum ^= rows[byte & 15] ^ rows[16 + byte / 16], rows += 32;
+      };
+      for (size_t byte = 0; byte < given; byte++) add(bits[byte]);
+      if (rnti) add(rnti[0]), add(rnti[1]);
+      store((inPlace ? sent : codeword) + at, sum);
+    }
+    if (!inPlace) writeFrame(codeword, chain_.sent, chain_.packed, sent);
+  }
+
+  const Chain chain_;
+  const size_t payloadBytes_, inputBytes_, vectors_;
+  std::vector<U8> table_;
 };
 
 }  // namespace

@@ -60,7 +60,8 @@ export function nrPolarEncoderPlan(
     settings,
     inputs: { bits: bytes(chain.k), rnti },
     outputs: { codeword: bytes(chain.e) },
-    cost: 200 + 3 * chain.k + chain.e,
+    cost: 10 + (2 * chain.k + chain.e) / 12,
+    grain: 8,
   });
 }
 

@@ -17,10 +17,8 @@ constexpr uint64_t transformWord(uint64_t word) {
   return word ^ word >> 32;
 }
 
-// u to x = u G in place, for n a power of two. It is its own inverse.
-inline void transform(uint64_t* words, int n) {
-  const int count = wordsOf(n);
-  for (int i = 0; i < count; i++) words[i] = transformWord(words[i]);
+// The stages that add whole words.
+inline void transformAcrossWords(uint64_t* words, int count) {
   if (count == 2) words[0] ^= words[1];
   for (int i = 0; i + 4 <= count; i += 4) {
     words[i + 2] ^= words[i + 3];
@@ -32,6 +30,13 @@ inline void transform(uint64_t* words, int n) {
       for (int i = 0; i < stride; i++) half[i] ^= half[i + stride];
     }
   }
+}
+
+// u to x = u G in place, for n a power of two. It is its own inverse.
+inline void transform(uint64_t* words, int n) {
+  const int count = wordsOf(n);
+  for (int i = 0; i < count; i++) words[i] = transformWord(words[i]);
+  transformAcrossWords(words, count);
 }
 
 }  // namespace softbit::SOFTBIT_ISA::polar

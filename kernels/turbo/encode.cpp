@@ -1,37 +1,32 @@
 // One LTE code block: CRC attachment, turbo encoding (TS 36.212 5.1.3.2) and rate matching
-// (5.1.4.1).
+// (5.1.4.1). Eight blocks go through it at once, in bit planes.
 #include "nr/bit-strings.h"
 #include "runtime/lanes.h"
+#include "runtime/plane-gather.h"
 #include "turbo/code.h"
 
 namespace softbit::SOFTBIT_ISA::turbo {
 namespace {
 
-// A word takes seven bytes of a block, below the seven bits that went before them.
-constexpr int kWordBytes = 7;
-constexpr int kPackedBytes = kLargestBlock / 8 + 8;
+constexpr int kPeriod = 7, kTailBits = 6;
 
-// The parity of one constituent encoder, on packed bits. It returns the final register, newest bit
-// lowest. The feedback 1 + D² + D³ divides 1 + D⁷, so the recursion is a running sum y of every
-// seventh bit. The register is then y (1 + D² + D³ + D⁴), and the parity that times 1 + D + D³.
-int encodeConstituent(const uint8_t* bits, int bytes, uint8_t* parity) {
-  uint64_t y = 0, last = 0;
-  for (int at = 0; at < bytes; at += kWordBytes) {
-    y = (y & 127) << 56 | __builtin_bswap64(load<uint64_t>(bits + at)) >> 8;
-    for (int shift = 7; shift < 64; shift *= 2) y ^= y >> shift;
-    const uint64_t held = y ^ y >> 2 ^ y >> 3 ^ y >> 4;
-    store(parity + at, __builtin_bswap64((held ^ held >> 1 ^ held >> 3) << 8));
-    last = held >> 8 * std::max(at + kWordBytes - bytes, 0);
+// One constituent encoder. The feedback 1 + D² + D³ divides 1 + D⁷, so the recursion is a running
+// sum y of every seventh bit. The register is then y (1 + D² + D³ + D⁴), and the parity that times
+// 1 + D + D³. `parity` may be `bits`, and `y` needs room for kPeriod positions before it.
+void encodeConstituent(const uint8_t* bits, int size, uint8_t* y, uint8_t* parity, uint8_t* tail) {
+  std::memset(y - kPeriod, 0, kPeriod);
+  uint64_t sums = 0;
+#pragma GCC unroll 4
+  for (ptrdiff_t at = 0; at < size; at += kPeriod) store(y + at, sums ^= load<uint64_t>(bits + at));
+  for (ptrdiff_t at = 0; at < size; at += kVectorBytes) {
+    const auto back = [&](int delay) { return load<U8>(y + at - delay); };
+    store(parity + at, back(0) ^ back(1) ^ back(2) ^ back(3) ^ back(6) ^ back(7));
   }
-  return last & 7;
-}
-
-void packInterleaved(const uint8_t* block, std::span<const int32_t> order, uint8_t* packed) {
-  for (size_t byte = 0; byte < order.size() / 8; byte++) {
-    unsigned bits = 0;
-#pragma GCC unroll 8
-    for (int i = 0; i < 8; i++) bits = 2 * bits + block[order[8 * byte + i]];
-    packed[byte] = bits;
+  // 5.1.3.2.2: the input cancels the feedback, so zeros enter the register.
+  const auto held = [&](int t) { return t < size ? y[t] ^ y[t - 2] ^ y[t - 3] ^ y[t - 4] : 0; };
+  for (int t = size; t < size + kTailBits / 2; t++) {
+    *tail++ = held(t - 2) ^ held(t - 3);
+    *tail++ = held(t - 1) ^ held(t - 3);
   }
 }
 
@@ -43,7 +38,7 @@ void interlace(const uint8_t* __restrict streams, size_t pitch, size_t count,
   }
 }
 
-class Encoder final : public ItemKernel {
+class Encoder final : public Kernel {
  public:
   explicit Encoder(const Settings& settings)
       : code_(settings), given_(code_.k - (code_.crc ? code_.crc->width() : 0)) {
@@ -60,11 +55,14 @@ class Encoder final : public ItemKernel {
             {"codeword", frameBytes(code_.e, code_.packed)}};
   }
 
-  void runItems(std::span<const Item> items) const override {
+  void run(const Batch& batch) const override {
     const Work work = inScratch<Work>(code_, rows_.size());
     uint8_t* const buffer = work.buffer + kMargin;
-    for (const Item& item : items) {
-      encode(item[0], work);
+    for (Group<kPlaneLanes> group(batch); group.next();) {
+      for (int lane = 0; lane < group.size(); lane++) {
+        read(group.at(0, lane), lane, work.streams + code_.dummies + code_.filler);
+      }
+      encode(work);
       if (code_.rateMatching) {
         interleaveColumns(work, buffer);
       } else {
@@ -76,55 +74,53 @@ class Encoder final : public ItemKernel {
         for (int bit = 0; bit < code_.irregular; bit++)
           buffer[code_.place(stream, bit)] = bits[bit];
       }
-      uint8_t* const sent = code_.packed ? work.sent : item[1];
-      code_.select(
-          [&](int done, int place, int count) { std::memcpy(sent + done, buffer + place, count); });
-      if (code_.packed) packBits(sent, code_.e, item[1]);
+      const uint8_t* const sent = select(buffer, work.sent);
+      for (int lane = 0; lane < group.size(); lane++) {
+        takeLane(sent, lane, code_.e, code_.packed, group.at(1, lane));
+      }
     }
   }
 
  private:
-  // A byte for each bit.
   struct Work {
-    uint8_t *streams, *columns, *buffer, *sent;
+    uint8_t *streams, *sums, *columns, *buffer, *sent;
 
     Work(Arena& arena, const Code& code, size_t rows)
-        : streams(arena.take<uint8_t>(kStreams * code.pitch)),
+        : streams(arena.take<uint8_t>(kStreams * code.pitch + kVectorBytes)),
+          sums(arena.take<uint8_t>(code.size + 2 * kVectorBytes)),
           columns(arena.take<uint8_t>(kColumns * rows)),
-          buffer(arena.take<uint8_t>(code.length + 2 * kMargin)),
-          sent(arena.take<uint8_t>(code.packed ? code.e : 0)) {}
+          buffer(arena.take<uint8_t>(code.length + 2 * kMargin + kVectorBytes)),
+          sent(arena.take<uint8_t>(code.e + kVectorBytes)) {}
   };
 
-  void encode(const uint8_t* frame, const Work& work) const {
+  void read(const uint8_t* frame, int lane, uint8_t* plane) const {
+    if (!code_.crc) return putLane(frame, code_.packed, given_, lane, plane);
+    uint8_t bits[kLargestBlock / 8];
+    readFrame(frame, given_, code_.packed, bits);
+    appendValue(bits, given_, code_.crc->remainder(bits, given_), code_.crc->width());
+    putLane(bits, true, code_.k, lane, plane);
+  }
+
+  void encode(const Work& work) const {
     const int size = code_.size;
     const auto stream = [&](int number) {
       return work.streams + number * code_.pitch + code_.dummies;
     };
-    uint8_t bits[kPackedBytes] = {}, parity[kPackedBytes];
-    readFrame(frame, given_, code_.packed, bits);
-    if (const auto& crc = code_.crc) {
-      appendValue(bits, given_, crc->remainder(bits, given_), crc->width());
-    }
-    uint8_t* const block = stream(0);
-    std::memset(block, 0, code_.filler);
-    unpackBits(bits, code_.k, block + code_.filler);
+    uint8_t tail[2 * kTailBits], *const sums = work.sums + kVectorBytes;
+    std::memset(stream(0), 0, code_.filler);
+    encodeConstituent(stream(0), size, sums, stream(1), tail);
+    gatherPlane(stream(0), code_.interleaver.data(), 1, size, stream(2));
+    encodeConstituent(stream(2), size, sums, stream(2), tail + kTailBits);
+    // The tail bits go to the streams in turn.
+    for (int i = 0; i < 2 * kTailBits; i++) stream(i % kStreams)[size + i / kStreams] = tail[i];
+  }
 
-    for (int encoder = 0, tail = 0; encoder < 2; encoder++) {
-      if (encoder == 1) {
-        packInterleaved(block, code_.interleaver, bits);
-      } else if (code_.filler > 0) {
-        packBits(block, size, bits);
-      }
-      int held = encodeConstituent(bits, size / 8, parity);
-      unpackBits(parity, size, stream(1 + encoder));
-      // 5.1.3.2.2: the input cancels the feedback, and the tail bits go to the streams in turn.
-      for (int step = 0; step < 3; step++, held <<= 1) {
-        for (const int tap : {held >> 1, held}) {
-          stream(tail % kStreams)[size + tail / kStreams] = (tap ^ held >> 2) & 1;
-          tail++;
-        }
-      }
-    }
+  // The bits that are sent. They are copied to `sent` only if they wrap around the buffer.
+  const uint8_t* select(const uint8_t* buffer, uint8_t* sent) const {
+    if (code_.start + code_.e <= code_.sendable) return buffer + code_.start;
+    code_.select(
+        [&](int done, int place, int count) { std::memcpy(sent + done, buffer + place, count); });
+    return sent;
   }
 
   // The sub-block interleaver is a transposition. The columns are placed from the last to the

@@ -88,6 +88,7 @@ export function encoderPlan(code: TurboCode, sending: Transmission): Plan<"bits"
     tables,
     inputs: { bits: bitBytes(code.k - settings.crcWidth, packed) },
     outputs: { codeword: bitBytes(e, packed) },
-    cost: 500 + settings.size + e / 8,
+    cost: 50 + settings.size / 10 + e / 50,
+    grain: 8,
   });
 }
