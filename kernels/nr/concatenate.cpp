@@ -29,7 +29,7 @@ class NrConcatenate final : public ItemKernel {
       };
       append(item[kShorter], sent_.groups.shorter, sent_.shorterE);
       append(item[kLonger], sent_.groups.longer, sent_.longerE);
-      if (sent_.scrambled) GoldSequence(item[kSeed]).addTo(whole, packedBytes(sent_.g));
+      if (sent_.scrambled) addGoldSequence(item[kSeed], whole, packedBytes(sent_.g));
       writeFrame(whole, sent_.g, packed_, item[kCodeword]);
     }
   }

@@ -1,52 +1,61 @@
 // The length-31 Gold sequence c(n) of TS 38.211 5.2.1, which scrambles the shared channels.
+// Squaring a polynomial over GF(2) spreads its terms, so the recursions on bits hold for 64-bit
+// words too.
 #pragma once
 
-#include <cstddef>
-#include <cstdint>
-#include <cstring>
+#include <algorithm>
+
+#include "runtime/simd.h"
 
 namespace softbit::SOFTBIT_ISA {
+namespace gold {
 
-class GoldSequence {
- public:
-  // `seed` points at c_init, as a little-endian uint32.
-  explicit GoldSequence(const uint8_t* seed) {
-    uint32_t initial;
-    std::memcpy(&initial, seed, sizeof initial);
-    for (int i = 0; i < 31; ++i) second_ |= ((initial >> i) & 1) << (31 - i);
-    for (int n = 0; n < kDiscarded; n += 16) take<16>();
+constexpr size_t kDegree = 31, kKnownBytes = 8 * kDegree, kDiscardedBytes = 1600 / 8;
+
+// x(n + 31) of x1 or x2, where at(i) is x(n + i).
+template <bool Second, class At>
+SOFTBIT_INLINE auto next(At at) {
+  return Second ? at(0) ^ at(1) ^ at(2) ^ at(3) : at(0) ^ at(3);
+}
+
+// Writes kKnownBytes and a few more, from x(0) to x(30) in bits 31 down to 1 of `state`. The
+// recursions look 3 places ahead, so 31 known bits give 24 new ones at once.
+template <bool Second>
+void start(uint32_t state, uint8_t* bytes) {
+  for (size_t at = 0; at < kKnownBytes; at += 3) {
+    store(bytes + at, __builtin_bswap32(state));
+    state = state << 24 | next<Second>([&](int i) { return state << i; }) >> 8 << 1;
   }
+}
 
-  // Adds the sequence's next 8 `count` bits to `packed`, modulo 2.
-  void addTo(uint8_t* packed, size_t count) {
-    size_t at = 0;
-    for (; at + 3 <= count; at += 3) {
-      const uint32_t bits = take<24>();
-      packed[at] ^= static_cast<uint8_t>(bits >> 16);
-      packed[at + 1] ^= static_cast<uint8_t>(bits >> 8);
-      packed[at + 2] ^= static_cast<uint8_t>(bits);
+// Writes the vector that follows the kKnownBytes at `known`.
+template <bool Second>
+SOFTBIT_INLINE void extend(uint8_t* known) {
+  store(known + kKnownBytes, next<Second>([&](int i) { return load<U8>(known + 8 * i); }));
+}
+
+}  // namespace gold
+
+// Adds the first 8 `count` bits of the sequence to `packed`, modulo 2. `seed` points at c_init, as
+// a little-endian uint32.
+inline void addGoldSequence(const uint8_t* seed, uint8_t* packed, size_t count) {
+  using namespace gold;
+  constexpr size_t kRun = 2048;
+  uint8_t first[kKnownBytes + kRun], second[kKnownBytes + kRun];
+  uint32_t initial = 0;
+  for (size_t i = 0; i < kDegree; ++i) initial |= (load<uint32_t>(seed) >> i & 1) << (31 - i);
+  start<false>(uint32_t{1} << 31, first);
+  start<true>(initial, second);
+  for (size_t done = 0; done < count; done += kRun) {
+    const size_t run = std::min(kRun, count - done);
+    for (size_t at = 0; at < run; at += kVectorBytes) {
+      extend<false>(first + at), extend<true>(second + at);
     }
-    for (; at < count; ++at) packed[at] ^= static_cast<uint8_t>(take<8>());
+    for (size_t at = 0; at < run; ++at) {
+      packed[done + at] ^= first[kDiscardedBytes + at] ^ second[kDiscardedBytes + at];
+    }
+    for (uint8_t* bytes : {first, second}) std::memmove(bytes, bytes + run, kKnownBytes);
   }
-
- private:
-  static constexpr int kDiscarded = 1600;  // N_c
-
-  // Both recursions look at most 3 places ahead, so 31 known bits give up to 28 new ones at once.
-  template <int Count>
-  uint32_t take() {
-    constexpr uint32_t kTop = ~uint32_t{0} << (32 - Count);
-    const uint32_t bits = (first_ ^ second_) >> (32 - Count);
-    const uint32_t nextFirst = first_ ^ first_ << 3;
-    const uint32_t nextSecond = second_ ^ second_ << 1 ^ second_ << 2 ^ second_ << 3;
-    first_ = first_ << Count | (nextFirst & kTop) >> (31 - Count);
-    second_ = second_ << Count | (nextSecond & kTop) >> (31 - Count);
-    return bits;
-  }
-
-  // x1 and x2 from n to n + 30, in bits 31 down to 1.
-  uint32_t first_ = uint32_t{1} << 31;
-  uint32_t second_ = 0;
-};
+}
 
 }  // namespace softbit::SOFTBIT_ISA

@@ -102,7 +102,7 @@ export function concatenatePlan(
       seed: seedBytes(scrambled),
     },
     outputs: { codeword: frameBytes(sentBits(groups), packed) },
-    cost: 400 + sentBits(groups) / 4,
+    cost: 400 + sentBits(groups) / (packed ? 32 : 8),
   });
 }
 

@@ -60,7 +60,7 @@ class NrSplit final : public ItemKernel {
     uint8_t* bits = scratch(sent_.g + bytes);
     uint8_t* packed = bits + sent_.g;
     std::memset(packed, 0, bytes);
-    GoldSequence(seed).addTo(packed, bytes);
+    addGoldSequence(seed, packed, bytes);
     unpackBits(packed, sent_.g, bits);
     return bits;
   }

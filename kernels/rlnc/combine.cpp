@@ -89,7 +89,26 @@ class BinaryChecker final : public ItemKernel {
   }
 
  private:
+  // A header's last piece overlaps the one before it.
+  template <class Piece = U8>
+  bool isBinary(const uint8_t* rows) const {
+    if constexpr (sizeof(Piece) > 1) {
+      using Smaller = std::conditional_t<(sizeof(Piece) > 8), uint64_t, uint8_t>;
+      if (header_ < sizeof(Piece)) return isBinary<Smaller>(rows);
+    }
+    const size_t last = header_ - sizeof(Piece);
+    Piece seen{};
+    for (const uint8_t* row = rows; row < rows + rows_ * width_; row += width_) {
+      for (size_t at = 0; at < last; at += sizeof(Piece)) seen |= load<Piece>(row + at);
+      seen |= load<Piece>(row + last);
+    }
+    U8 bytes{};
+    store(&bytes, seen);
+    return signBits(bytes > 1) == 0;
+  }
+
   int32_t firstOutside(const uint8_t* rows) const {
+    if (isBinary(rows)) return -1;
     for (size_t start = 0; start < rows_ * width_; start += width_) {
       for (size_t at = start; at < start + header_; ++at) {
         if (rows[at] > 1) return static_cast<int32_t>(at);

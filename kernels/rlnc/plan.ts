@@ -100,6 +100,6 @@ export function binaryCheckPlan(
     settings: { rows, header, width },
     inputs: { rows: rows * width },
     outputs: { outside: 4 },
-    cost: 20 + rows * (header + 8),
+    cost: 20 + rows * (header / 16 + 4),
   });
 }

@@ -70,6 +70,14 @@ describe.each(addon().instructionSets())("on %s", (isa) => {
     fc.assert(property, RUNS);
   });
 
+  test("a long scrambling sequence is the standard's to its end", () => {
+    const [e, seed] = [40_008, 0x5eed1234];
+    const groups = { shorterBlocks: 1, shorterE: e, longerBlocks: 0, longerE: e };
+    const inputs = { shorter: new Uint8Array(e / 8), longer: undefined, seed: seedInput(seed) };
+    const plan = concatenatePlan(groups, true, false);
+    expect(text(runNow({ plan, items: 1, inputs }, isa).codeword)).toBe(text(scrambling(seed, e)));
+  });
+
   test("descrambling turns signs, and -128 into 127", () => {
     const dtypes = fc.constantFrom("int8" as const, "float32" as const);
     const property = fc.property(blockGroups, seeds, dtypes, (groups, seed, dtype) => {
