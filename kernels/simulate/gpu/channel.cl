@@ -67,7 +67,7 @@ channelValues(GLOBAL const u8* sent, GLOBAL const u32* draw, GLOBAL const int* l
 #endif
 
 // One work item for each four values, which is one block of random words.
-KERNEL(256)
+ROOMY_KERNEL(256)
 channelValues(GLOBAL const u8* sent, GLOBAL const u32* draw, GLOBAL const int* level,
               GLOBAL CHANNEL_VALUE* received, int frames, int length, int slots) {
   const int values = length * slots, blocks = (values + 3) / 4;
