@@ -87,6 +87,15 @@ describe.each(addon().instructionSets())("on %s", (isa) => {
     }
   });
 
+  test("turbo-hb keeps the directions of a user 80 dB below another", async () => {
+    const parts = normals(SHAPE).map(
+      (part, at) => part * 1e-4 ** (Math.floor((at % BLOCK) / USER) / 3),
+    );
+    const total = async (options) =>
+      (await run(options, parts, 1e-10)).sumRate.reduce((sum, rate) => sum + rate);
+    expect((await total({})) / (await total({ algorithm: "hb-bd" }))).toBeGreaterThan(0.999);
+  });
+
   test.each(VARIANTS.slice(0, 3))(
     "%j avoids no direction that a channel lacks",
     async (options) => {
