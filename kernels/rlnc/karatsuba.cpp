@@ -21,8 +21,9 @@ constexpr size_t kOctets = 4;
 
 constexpr size_t kAllTableBytes = kProducts * (kBlock / 4) * (kBlock / 8) * kTableBytes;
 // Operands lie as [quad of sources][part][column][half], and sums as [octet][part][column][half].
-// The odd line in a group spreads a part over the sets of the cache.
-constexpr size_t kPart = 2 * kTile, kGroup = kParts * kPart + 2;
+// Operands start a part further into their group, so a lone run can put each part's sums over the
+// operands of the last. An odd line spreads a part over the sets of the cache.
+constexpr size_t kPart = 2 * kTile, kGroup = (kParts + 1) * kPart + 2;
 constexpr size_t kOperandVectors = kGroup * (kBlock / 4), kSumVectors = kGroup * (kBlock / 8);
 
 // Hides where a value came from. Compilers would load it twice, or mask each sum and not its terms.
@@ -302,9 +303,10 @@ void Karatsuba::multiply(const Terms& terms, uint8_t* work) const {
                         std::min(height, terms.outputCount - row),
                         terms.length};
       const size_t quads = (block.sourceCount + 3) / 4, octets = (block.outputCount + 7) / 8;
-      U8* const operands = reinterpret_cast<U8*>(work);
-      U8* const sums = operands + kGroup * quads;
-      uint8_t* const tables = reinterpret_cast<uint8_t*>(sums + kGroup * octets);
+      U8* const groups = reinterpret_cast<U8*>(work);
+      U8* const operands = groups + kPart;
+      U8* const sums = octets <= kOctets ? groups : groups + kGroup * quads;
+      uint8_t* const tables = reinterpret_cast<uint8_t*>(groups + kGroup * (quads + octets));
       tabulate(block, tables);
       for (size_t at = 0; at < terms.length; at += kTile * kVectorBytes) {
         const size_t rest = terms.length - at;
