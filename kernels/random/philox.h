@@ -26,4 +26,7 @@ void fillRandom(const Draw& draw, Stream stream, uint32_t firstBlock, size_t gro
 // The stream's first `count` bytes.
 void fillRandomBytes(const Draw& draw, Stream stream, size_t count, uint8_t* bytes);
 
+// The same for `rows` items, whose low words count up from the draw's. Short rows share the lanes.
+void fillRandomRows(const Draw& draw, Stream stream, size_t rows, size_t count, uint8_t* bytes);
+
 }  // namespace softbit::SOFTBIT_ISA

@@ -57,15 +57,12 @@ class Combiner final : public ItemKernel {
   // The draw's item is the first packet's number, and then the generation's.
   void drawMatrix(Draw draw, uint8_t* matrix) const {
     const size_t count = sources_;
-    for (size_t row = 0; row < rows_; ++row, ++draw.item[0], matrix += count) {
-      if (systematic_ && draw.item[0] < count) {
-        std::memset(matrix, 0, count);
-        matrix[draw.item[0]] = 1;
-        continue;
-      }
-      fillRandomBytes(draw, Stream::kCoefficients, count, matrix);
-      if (!binary_) continue;
-      for (size_t i = 0; i < count; ++i) matrix[i] &= 1;
+    fillRandomRows(draw, Stream::kCoefficients, rows_, count, matrix);
+    for (size_t i = 0, end = binary_ ? rows_ * count : 0; i < end; ++i) matrix[i] &= 1;
+    for (size_t row = 0; systematic_ && row < rows_; ++row, ++draw.item[0], matrix += count) {
+      if (draw.item[0] >= count) continue;
+      std::memset(matrix, 0, count);
+      matrix[draw.item[0]] = 1;
     }
   }
 

@@ -54,6 +54,17 @@ describe.each(addon().instructionSets())("on %s", (isa) => {
     expectProduct(job);
   });
 
+  test("a packet's drawn coefficients depend on its number alone", () => {
+    const drawn = { binary: false, systematic: false };
+    const draw = (first: number, rows: number, on = isa) => {
+      const job = combineJob({ polynomial, rows, sources: 37, width: 1, header: true, drawn });
+      const inputs = { ...job.inputs, draw: Uint32Array.of(5, 0, first, 3) };
+      return runNow({ ...job, inputs }, on).combined;
+    };
+    const alone = Array.from({ length: 11 }, (_, row) => draw(6 + row, 1, "baseline"));
+    same(draw(6, 11), Buffer.concat(alone));
+  });
+
   test("both decoders equal plain elimination, at any rank and from any held rows", async () => {
     const random = new Random(3);
     for (let round = 0; round < 60; round++) {
