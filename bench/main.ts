@@ -25,6 +25,7 @@ import { benchSoak } from "./service/soak.ts";
 import { benchStart } from "./service/start.ts";
 import { benchFiles, benchWorstFiles } from "./speed/files.ts";
 import { benchLargeMixtures } from "./speed/gmm-large.ts";
+import { benchLiftings } from "./speed/liftings.ts";
 import { benchReedSolomonCodes } from "./speed/reed-solomon.ts";
 import { benchSimulationShare } from "./speed/simulate.ts";
 import { benchTurboSizes } from "./speed/turbo.ts";
@@ -48,6 +49,7 @@ const SECTIONS: Record<string, Bench> = {
   "long-inputs": benchLongInputs,
   "gmm-large": benchLargeMixtures,
   "reed-solomon-codes": benchReedSolomonCodes,
+  liftings: benchLiftings,
   "turbo-sizes": benchTurboSizes,
   "simulation-share": benchSimulationShare,
   errors: benchErrors,

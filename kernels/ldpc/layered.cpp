@@ -57,7 +57,7 @@ template <bool Holed, bool Turns, class Rule, class Degree>
           r = select(hole, V{}, r);
         }
         const V posterior = kBytes ? add(before, r - old) : q + r;
-        *reinterpret_cast<V*>(posteriors + (Turns ? edges[i].offset : edges[i].to)) = posterior;
+        *reinterpret_cast<V*>(posteriors + (Turns ? edges[i].offset : edges[i].to())) = posterior;
         messages[i] = kBytes ? old + (posterior - before) : r;
       };
       if constexpr (kRereads) {

@@ -14,7 +14,7 @@ static double timePerFrame(const Graph& graph, const Layout& layout, size_t item
   // Frames that share vectors all run until the slowest stops.
   time *= 1 + (earlyStop ? 0.12 : 0.015) * (std::bit_width(frames) - 1);
   if (!layout.turns()) time *= kCanSlide && layout.wordBytes == 1 ? 0.8 : 0.88;
-  const int vectors = graph.edges() + graph.columns * (layout.sliding ? 2 : 1);
+  const int vectors = graph.edges() + graph.columns;
   return double{kVectorBytes} * layout.chunks * vectors > kCacheBytes ? 1.5 * time : time;
 }
 

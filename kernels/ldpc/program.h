@@ -21,11 +21,10 @@ struct Target {
 // A vector, as a byte offset, and the turn that aligns it with its reader.
 struct Access {
   uint32_t offset;
-  union {
-    uint32_t turn;
-    // Instead, in the `updates` of a layout without turns: the offset that takes the result.
-    uint32_t to;
-  };
+  uint32_t turn;
+
+  // In the `updates` of a layout without turns, that field is the offset that takes the result.
+  uint32_t to() const { return turn; }
 };
 
 // The checks of a layer update at once, which two edges to one block column cannot do in place.
