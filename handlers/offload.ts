@@ -4,6 +4,7 @@ import { availableParallelism } from "node:os";
 import { extname } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { Piscina } from "piscina";
+import { buffers } from "../kernels/buffers.ts";
 import { InputError, refuse } from "./errors.ts";
 import type { Outcome, Task } from "./offload-worker.ts";
 
@@ -19,10 +20,9 @@ export interface OffloadOptions {
 }
 
 /** For `transfer`: the buffer that a view fills, or none if other views may share it. */
-export function ownBuffer({ buffer, byteLength }: ArrayBufferView): ArrayBuffer[] {
-  return buffer instanceof ArrayBuffer && byteLength > 0 && buffer.byteLength === byteLength
-    ? [buffer]
-    : [];
+export function ownBuffer(view: ArrayBufferView): ArrayBuffer[] {
+  const { buffer, byteLength } = view;
+  return buffer instanceof ArrayBuffer && byteLength > 0 && buffers.isWhole(view) ? [buffer] : [];
 }
 
 let workers: Promise<Piscina> | undefined;

@@ -26,7 +26,8 @@ function sizeClass(bytes: number): number {
 export class BufferPool {
   /** Oldest first. */
   readonly #idle: { readonly buffer: ArrayBuffer; readonly since: number }[] = [];
-  readonly #lent = new WeakSet<ArrayBufferLike>();
+  /** With the bytes that were asked for. */
+  readonly #lent = new WeakMap<ArrayBufferLike, number>();
   #idleBytes = 0;
   #sweeper: NodeJS.Timeout | undefined;
 
@@ -39,8 +40,13 @@ export class BufferPool {
     const size = sizeClass(bytes);
     const at = this.#idle.findLastIndex(({ buffer }) => buffer.byteLength === size);
     const buffer = at < 0 ? Buffer.allocUnsafeSlow(size).buffer : this.#remove(at);
-    this.#lent.add(buffer);
+    this.#lent.set(buffer, bytes);
     return Buffer.from(buffer);
+  }
+
+  /** Whether a view is all of its buffer, not counting what we added to reach a size class. */
+  isWhole({ buffer, byteOffset, byteLength }: ArrayBufferView): boolean {
+    return byteOffset === 0 && byteLength >= (this.#lent.get(buffer) ?? buffer.byteLength);
   }
 
   /**

@@ -1,5 +1,6 @@
 import { afterEach, expect, test, vi } from "vitest";
-import { BufferPool } from "../../kernels/buffers.ts";
+import { ownBuffer } from "../../handlers/offload.ts";
+import { allocate, BufferPool } from "../../kernels/buffers.ts";
 
 const MIB = 1 << 20;
 afterEach(() => void vi.useRealTimers());
@@ -13,6 +14,14 @@ test("memory is used again, and its old views show nothing of it", () => {
   expect([first.length, part.length, pool.idleBytes]).toEqual([0, 0, MIB]);
   expect(pool.take(999_000)[500]).toBe(7);
   expect(pool.idleBytes).toBe(0);
+});
+
+test("a worker can take a whole output, though its buffer is longer, but not a part of one", () => {
+  const output = allocate(1_000_000);
+  expect(output.buffer.byteLength).toBe(MIB);
+  expect(ownBuffer(output)[0]).toBe(output.buffer);
+  expect(ownBuffer(output.subarray(0, 999_999))).toEqual([]);
+  expect(ownBuffer(new Uint8Array(output.buffer, 8, 1_000_000))).toEqual([]);
 });
 
 test("a buffer from elsewhere is left alone", () => {
