@@ -8,7 +8,7 @@ namespace {
 // The entries of H that are taken at a time. With their planes they fill half of the nearest cache.
 constexpr int kChunkEntries = 1024;
 // The rows of a tile that is two blocks wide.
-constexpr int kPairHeight = std::max(kProblems / 2, 4);
+constexpr int kPairHeight = kProblems / 2;
 
 // Some rows of H. A row of `planes` holds B and then A + B, in `blocks` vectors each.
 struct Chunk {
@@ -121,8 +121,8 @@ void multiply(Chunk& chunk, const uint8_t* left, const F32* right, bool upper, F
 }  // namespace
 
 bool TallGram::suits(int rows, int columns) {
-  // Below this, turning the sums into lanes costs more than was saved on the rows.
-  return columns % kProblems == 0 && columns >= 16 && rows >= 32;
+  // With fewer lanes or entries, turning the sums into lanes costs what was saved on the rows.
+  return kProblems >= 8 && columns % kProblems == 0 && columns >= 16 && rows >= 32;
 }
 
 // A matrix's sums have a row of P and of S for each column, and then a row for each side.
