@@ -49,7 +49,7 @@ export class AssetStore {
     hash: string,
     caller: number,
   ): Promise<unknown> {
-    return this.#load(spec, field, this.#key(spec, caller, hash), async () => bytes);
+    return this.#load(spec, field, this.#key(spec, caller, hash), async () => bytes, hash);
   }
 
   async named(
@@ -96,12 +96,13 @@ export class AssetStore {
     field: string,
     key: string,
     read: () => Promise<Uint8Array>,
+    hash?: string,
   ): Promise<unknown> {
     const entry = this.#cache.get(key);
     if (entry) return entry.asset;
     const parse = async (): Promise<unknown> => {
       const source = await readAssetFile(await read(), field, spec.isArray, this.#limits);
-      const asset = await spec.load(source, field);
+      const asset = await spec.load(source, field, hash && `${field} ${hash}`);
       this.#cache.set(key, { asset }, { size: Math.max(1, Math.ceil(spec.size(asset))) });
       return asset;
     };

@@ -119,8 +119,11 @@ export interface AssetSpec<T> {
   readonly schema: z.ZodType;
   /** It is an array, so text and nested lists reach `load` in the `array` form too. */
   readonly isArray?: boolean;
-  /** Parses off the event loop, and throws an `InputError` that says where and why. It may take `source`'s memory. */
-  load(source: AssetSource, field: string): Promise<T>;
+  /**
+   * Parses off the event loop, and throws an `InputError` that says where and why. It may take
+   * `source`'s memory. `id` names the content, if the caller has hashed it already.
+   */
+  load(source: AssetSource, field: string, id?: string): Promise<T>;
   /** The memory that a parsed asset holds, in bytes. */
   size(asset: T): number;
 }

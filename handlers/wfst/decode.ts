@@ -1,10 +1,11 @@
 import { createHash } from "node:crypto";
 import { mixtureCount } from "../../kernels/gmm/tables.ts";
+import type { Problem, Rules } from "../../kernels/wfst/plan.ts";
 import { wordsIn } from "../../kernels/wfst/records.ts";
 import { refuse } from "../errors.ts";
 import { modelAsset } from "../gmm/model/asset.ts";
 import { defineOperation } from "../operation.ts";
-import { STATE_LIMITS } from "../state.ts";
+import { STATE_LIMITS, type StateParameters } from "../state.ts";
 import { warnUnused } from "../unused.ts";
 import { nameOf, statesOf, UTTERANCE_LIMITS, utterancesOf } from "../utterances.ts";
 import { RESULT_FIELDS, searchParameters } from "./fields.ts";
@@ -24,6 +25,25 @@ import { decodeAll, type Part } from "./search/utterance.ts";
 const MOST_DENSE_ARCS = 2 ** 22;
 const MOST_COLUMNS = 2 ** 24;
 const ALL = 2 ** 31 - 1;
+
+/** What every chunk of a stream must agree in. */
+function fixedBy(
+  { graph, columns }: Problem,
+  rules: Rules,
+  { epsilon, algorithm }: { epsilon: string; algorithm: string },
+): StateParameters {
+  return {
+    items: 1,
+    epsilon,
+    algorithm,
+    ...rules,
+    latticeBeam: rules.latticeBeam ?? "none",
+    graph: graph.id,
+    labelToColumn: columns
+      ? createHash("sha256").update(columns).digest("hex").slice(0, 16)
+      : "none",
+  };
+}
 
 export const wfstDecode = defineOperation({
   path: "wfst/decode",
@@ -181,30 +201,27 @@ export const wfstDecode = defineOperation({
           return { key, index, frames, rows, name: nameOf({ key }, index), state: states[index] };
         });
         const width = mixtures?.dimension ?? (isEmpty ? 1 : sent);
-        const searcher = new Searcher({ ...rules, graph, width, mixtures, columns }, field, submit);
-        const streams = columns && (state !== undefined || !last);
-        const fixed = {
-          items: 1,
-          epsilon,
-          algorithm: parameters.algorithm,
-          ...rules,
-          latticeBeam: rules.latticeBeam ?? "none",
-          graph: graph.id,
-          labelToColumn: streams
-            ? createHash("sha256").update(columns).digest("hex").slice(0, 16)
-            : "none",
-        };
+        const problem = Object.assign({ graph, width, mixtures, columns }, rules);
+        const searcher = new Searcher(problem, field, submit);
+        const fixed =
+          state !== undefined || !last ? fixedBy(problem, rules, parameters) : { items: 1 };
         const decoded = await decodeAll(
           { searcher, last, parameters: fixed, lattice, symbols },
           parts,
         );
 
-        for (const { warning } of decoded) if (warning) warn(warning);
-        const ark = Buffer.concat(decoded.flatMap(({ archive }) => archive ?? []));
+        const ok = new Uint8Array(decoded.length);
+        decoded.forEach(({ row, warning }, at) => {
+          ok[at] = Number(row.ok);
+          if (warning) warn(warning);
+        });
+        const ark = lattice.archive
+          ? Buffer.concat(decoded.flatMap(({ archive }) => archive ?? []))
+          : undefined;
         const results = decoded.map(({ row }) => row);
         return {
-          outputs: { results, ok: Uint8Array.from(results, ({ ok }) => Number(ok)), ark },
-          sizes: { utterances: results.length, bytes: ark.length },
+          outputs: { results, ok, ark },
+          sizes: { utterances: results.length, bytes: ark?.length ?? 0 },
         };
       },
     };

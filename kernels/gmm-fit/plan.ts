@@ -46,7 +46,7 @@ export function modelLength({ components, dimensions, source }: Pass): number {
  * After the log-likelihood and the entropy, each component has this many sums: of its shares, of
  * its points' distances (from labels only), and of their first and second moments about its centre.
  */
-export function sumsPerComponent({ dimensions, moments }: Pass): number {
+function sumsPerComponent({ dimensions, moments }: Pass): number {
   return moments === "none" ? 0 : 2 + dimensions + entriesOf(moments, dimensions);
 }
 

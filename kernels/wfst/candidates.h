@@ -31,6 +31,8 @@ struct Scores {
 struct Candidate {
   float cost, score;
   uint32_t arc, from;
+  // The state that it leads to, and once they are recombined that state's token.
+  uint32_t state, token;
 };
 
 class Candidates {
@@ -46,20 +48,27 @@ class Candidates {
     I32 lanes;
     for (int lane = 0; lane < kWidth; lane++) lanes[lane] = lane;
     // Listing the vectors first keeps the loop over them free of branches.
+    const Graph graph = graph_;
+    const Node* const token = tokens.begin();
+    const size_t many = tokens.size;
     size_t arcs = 0;
     runs_.size = 0;
-    for (uint32_t from = 0; from < tokens.size; from++) {
-      const Node& token = tokens[from];
-      const auto [begin, end] = graph_.emitting(token.state);
-      if (begin >= end || token.cost > FLT_MAX) continue;
-      const uint32_t vectors = (end - begin + kWidth - 1) / kWidth;
-      Run* run = runs_.roomFor(vectors);
-      for (uint32_t arc = begin; arc < end; arc += kWidth) {
-        *run++ = {arc, from, static_cast<int32_t>(end - arc), token.cost};
-      }
-      runs_.size += vectors;
+    Run* run = runs_.roomFor(many);
+    for (uint32_t from = 0; from < many; from++) {
+      if (from + kAhead < many) graph.prefetchRows(token[from + kAhead].state);
+      const auto [begin, end] = graph.emitting(token[from].state);
+      const float cost = token[from].cost;
+      if (begin >= end || cost > FLT_MAX) continue;
       arcs += end - begin;
+      *run++ = {begin, from, static_cast<int32_t>(end - begin), cost};
+      if (end - begin <= kWidth) continue;
+      runs_.size = run - runs_.begin();
+      run = runs_.roomFor((end - begin) / kWidth + many - from);
+      for (uint32_t arc = begin + kWidth; arc < end; arc += kWidth) {
+        *run++ = {arc, from, static_cast<int32_t>(end - arc), cost};
+      }
     }
+    runs_.size = run - runs_.begin();
     count = arcs;
     weigh(scores, [&](const Run& run) {
       return lanes < run.arcs ? splat<F32>(run.cost) : splat<F32>(INFINITY);
@@ -97,12 +106,16 @@ class Candidates {
     }
     chosen_.size = 0;
     Candidate* chosen = chosen_.roomFor(arcs);
+    const Graph graph = graph_;
     for (size_t hit = 0; hit < vectors; hit++) {
+      if (hit + kAhead < vectors) graph.prefetchTargets(runs_[hits[hit + kAhead]].arc);
       const Run run = runs_[hits[hit]];
       const Weighed& each = weighed[hits[hit]];
       for (uint32_t mask = run.arcs; mask; mask &= mask - 1) {
         const int lane = std::countr_zero(mask);
-        *chosen++ = {each.costs[lane] - base[0], each.scores[lane], run.arc + lane, run.from};
+        const uint32_t arc = run.arc + lane;
+        *chosen++ = {
+            each.costs[lane] - base[0], each.scores[lane], arc, run.from, graph.target(arc), 0};
       }
     }
     chosen_.size = arcs;
@@ -132,7 +145,9 @@ class Candidates {
     const F32 scale = splat<F32>(scale_);
     Weighed* weighed = weighed_.roomFor(runs_.size);
     F32 least = splat<F32>(INFINITY);
+    const Run* const end = runs_.end();
     for (const Run& run : runs_) {
+      if (end - &run > ptrdiff_t{kAhead}) graph.prefetchCosts((&run)[kAhead].arc);
       const F32 score = scores.of(graph.labels(run.arc));
       const F32 cost = (start(run) + graph.weights(run.arc)) - scale * score;
       store(weighed->costs, cost);

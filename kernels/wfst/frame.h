@@ -28,7 +28,7 @@ class FrameSearch {
   size_t visited = 0;
 
   FrameSearch(const Graph& graph, const Rules& rules)
-      : graph_(graph), rules_(rules), candidates_(graph, rules.scale) {}
+      : next(graph.states), graph_(graph), rules_(rules), candidates_(graph, rules.scale) {}
 
   Status open(int32_t start) {
     begin(0);
@@ -74,6 +74,9 @@ class FrameSearch {
     if (limit > rules_.beam && next.nodes.size >= rules_.minActive) {
       limit = std::max(rules_.beam, costOfRank(rules_.minActive));
       next.keep(limit);
+      if (rules_.linkRoom) {
+        for (Candidate& each : *chosen) each.token = std::max(next.find(each.state), 0);
+      }
     }
     guess_ = limit > rules_.beam && limit < FLT_MAX ? limit : 0;
     if (rules_.linkRoom) linkEmitting(*chosen, limit);
@@ -82,9 +85,7 @@ class FrameSearch {
 
   void accept() {
     liveBase = base_;
-    live.size = 0;
-    std::copy(next.nodes.begin(), next.nodes.end(), live.roomFor(next.nodes.size));
-    live.size = next.nodes.size;
+    next.moveTo(live);
   }
 
  private:
@@ -138,26 +139,30 @@ class FrameSearch {
   void recombine(List<Candidate>& chosen) {
     next.clear();
     next.roomFor(std::min<size_t>(chosen.size, graph_.states));
-    for (const auto [cost, score, arc, from] : chosen) {
-      const int32_t state = graph_.target(arc);
-      const uint32_t at = next.claim(state);
+    for (size_t index = 0; index < chosen.size; index++) {
+      if (index + kAhead < chosen.size) next.prefetch(chosen[index + kAhead].state);
+      const auto [cost, score, arc, from, state, unknown] = chosen[index];
+      const uint32_t at = chosen[index].token = next.claim(state);
       Node& token = next.nodes[at];
       if (at == next.nodes.size)
         next.nodes.size++;
       else if (cost > token.cost || (cost == token.cost && int32_t(arc) > token.arc))
         continue;
-      token = {state, frame_, cost, int32_t(liveBase + from), int32_t(arc), 0 - score};
+      token = {int32_t(state), frame_, cost, int32_t(liveBase + from), int32_t(arc), 0 - score};
     }
   }
 
   // Until the closure is done, a link's slack holds its whole cost.
   void linkEmitting(List<Candidate>& chosen, float limit) {
-    for (const auto [cost, score, arc, from] : chosen) {
-      if (cost > limit) continue;
-      const int to = next.find(graph_.target(arc));
-      if (cost - next.nodes[to].cost > rules_.latticeBeam) continue;
-      links.add({int32_t(liveBase + from), base_ + to, 2 * frame_, int32_t(arc), cost, 0 - score});
+    Link* link = links.roomFor(chosen.size);
+    const Node* const tokens = next.nodes.begin();
+    const int32_t fromBase = liveBase, toBase = base_, step = 2 * frame_;
+    const float beam = rules_.latticeBeam;
+    for (const auto [cost, score, arc, from, state, to] : chosen) {
+      *link = {int32_t(fromBase + from), int32_t(toBase + to), step, int32_t(arc), cost, 0 - score};
+      link += !(cost > limit) & !(cost - tokens[to].cost > beam);
     }
+    links.size = link - links.begin();
   }
 
   // Each round starts from the costs that the last one left, and only a cheaper way displaces an
@@ -180,8 +185,9 @@ class FrameSearch {
     }
     if (!rules_.linkRoom) return kFine;
     if (rules_.epsilons) linkEpsilons(limit);
-    for (Link& link : links) {
-      const float slack = link.slack - next.nodes[link.to - base_].cost;
+    const Node* const tokens = next.nodes.begin();
+    for (const int32_t base = base_; Link & link : links) {
+      const float slack = link.slack - tokens[link.to - base].cost;
       link.slack = slack > 0 ? slack : 0;
     }
     return kFine;

@@ -12,6 +12,9 @@ namespace softbit::SOFTBIT_ISA::wfst {
 // Entries past the last arc, so that a vector can be loaded at any arc.
 constexpr uint32_t kArcPadding = 16;
 
+// How many tokens, vectors or arcs ahead a loop prefetches.
+constexpr size_t kAhead = 16;
+
 struct Arcs {
   uint32_t begin, end;
 };
@@ -35,6 +38,16 @@ class Graph {
   uint32_t label(size_t arc) const { return load<uint32_t>(label_ + 4 * arc); }
   uint32_t target(size_t arc) const { return bounded(load<uint32_t>(target_ + 4 * arc)); }
   uint32_t bounded(uint32_t state) const { return std::min(state, states - 1); }
+
+  // A large frame's time goes in waiting for these, unless they are asked for ahead.
+  void prefetchRows(uint32_t state) const { __builtin_prefetch(first_ + 8 * size_t{state}); }
+  void prefetchTargets(size_t arc) const { __builtin_prefetch(target_ + 4 * arc); }
+  void prefetchCosts(size_t arc) const {
+    for (const size_t at : {4 * arc, 4 * (arc + kLanes<float> - 1)}) {
+      __builtin_prefetch(label_ + at);
+      __builtin_prefetch(weight_ + at);
+    }
+  }
 
   F32 weights(size_t arc) const { return load<F32>(weight_ + 4 * arc); }
   U32 labels(size_t arc) const { return load<U32>(label_ + 4 * arc); }

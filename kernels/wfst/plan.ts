@@ -1,4 +1,5 @@
 /** The jobs of a search: stretches of frames, and the pruning of what they leave behind. */
+import { LRUCache } from "lru-cache";
 import { bytesOf } from "../arrays/ndarray.ts";
 import { type MixtureTables, mixtureCount, modelArrays, modelSettings } from "../gmm/tables.ts";
 import { definePlan, type Plan } from "../job.ts";
@@ -8,7 +9,7 @@ import { RECORD_BYTES } from "./records.ts";
 /** Why a stretch ended, as in frame.h. */
 export const STATUS = { fine: 0, full: 1, died: 2, infinite: 3, tangled: 4 } as const;
 
-export const LARGEST_FLOAT = 3.4028234663852886e38;
+const LARGEST_FLOAT = 3.4028234663852886e38;
 
 /** A stretch ends once it has visited this many arcs, which takes a few milliseconds. */
 const STRETCH_ARCS = 1 << 20;
@@ -41,12 +42,29 @@ export type SearchPlan = Plan<
   "summary" | "nodes" | "links"
 >;
 
+/** Making a plan takes as long as a short search. They go with their tables. */
+const searchPlans = new WeakMap<Graph, WeakMap<object, LRUCache<string, SearchPlan>>>();
+
 /**
  * An item is a stretch of one utterance, whose frames hold at most `room` tokens. Its `task` and
  * `summary` are the structures of search.cpp. Devices list the nodes and links of a frame in any
  * order, so they agree only in the summary, which has a digest of both if the task asks.
  */
 export function searchPlan(problem: Problem, room: number): SearchPlan {
+  const { graph, mixtures, width, columns, acousticScale, beam, minActive, maxActive } = problem;
+  const byModel = searchPlans.get(graph) ?? new WeakMap();
+  const plans = byModel.get(mixtures ?? graph) ?? new LRUCache<string, SearchPlan>({ max: 32 });
+  const rules = `${acousticScale} ${beam} ${minActive} ${maxActive} ${problem.latticeBeam}`;
+  const key = `${room} ${width} ${columns?.length} ${rules}`;
+  let plan = plans.get(key);
+  if (!plan) {
+    plan = newSearchPlan(problem, room);
+    searchPlans.set(graph, byModel.set(mixtures ?? graph, plans.set(key, plan)));
+  }
+  return plan;
+}
+
+function newSearchPlan(problem: Problem, room: number): SearchPlan {
   const { graph, width, mixtures, columns, latticeBeam } = problem;
   const byWork = mixtures ? STRETCH_PARAMETERS / mixtures.gaussians.length : Infinity;
   const frames = Math.ceil(Math.min(STRETCH_FRAMES, STRETCH_BYTES / 4 / width, byWork));
@@ -113,12 +131,17 @@ export function roomFor(count: number): number {
   return 2 ** Math.ceil(Math.log2(Math.max(count, 256)));
 }
 
+const prunePlans = new LRUCache<string, PrunePlan>({ max: 256 });
+
 /** Without a `latticeBeam`, it keeps the tokens' ancestors. */
 export function prunePlan(counts: Counts, latticeBeam: number | undefined): PrunePlan {
   const [nodeRoom, room] = [roomFor(counts.nodes), roomFor(counts.tokens)];
   const linkRoom = latticeBeam === undefined ? 0 : roomFor(counts.links);
+  const key = `${nodeRoom} ${linkRoom} ${room} ${latticeBeam}`;
+  const known = prunePlans.get(key);
+  if (known) return known;
   const [nodes, links] = [RECORD_BYTES * nodeRoom, RECORD_BYTES * linkRoom];
-  return definePlan({
+  const plan: PrunePlan = definePlan({
     kernel: "wfst/prune",
     settings: { nodeRoom, linkRoom, room, latticeBeam: Math.min(latticeBeam ?? 0, LARGEST_FLOAT) },
     inputs: { counts: 16, nodes, links, ends: 4 * room },
@@ -126,4 +149,6 @@ export function prunePlan(counts: Counts, latticeBeam: number | undefined): Prun
     tolerances: { keptNodes: Infinity, keptLinks: Infinity },
     cost: 1000 + 8 * (nodeRoom + linkRoom),
   });
+  prunePlans.set(key, plan);
+  return plan;
 }

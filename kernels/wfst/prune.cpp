@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "runtime/kernel.h"
+#include "wfst/node-set.h"
 #include "wfst/records.h"
 
 namespace softbit::SOFTBIT_ISA {
@@ -16,6 +17,28 @@ enum { kCounts, kNodes, kLinks, kEnds, kSummary, kKeptNodes, kKeptLinks };
 // The last `tokens` nodes are the newest frame's. `ends` holds their extra costs.
 struct Counts {
   uint32_t nodes, links, tokens, digest;
+};
+
+// The records that a pass asks for ahead of time, since it skips too many for the processor to
+// guess.
+constexpr int kRecordsAhead = 96;
+
+SOFTBIT_INLINE void prefetch(const uint8_t* records, uint32_t at, int ahead) {
+  const intptr_t offset = (intptr_t{at} + ahead) * intptr_t{sizeof(Node)};
+  __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<intptr_t>(records) + offset));
+}
+
+struct Work {
+  NodeSet stays;
+  // For each node from `first`: the cost of the best path through it, above the best of all.
+  float* extra;
+  // The links on such a path within the beam, last first.
+  uint32_t* survivors;
+
+  Work(Arena& arena, const Counts& counts, uint32_t first)
+      : stays(arena, counts.nodes),
+        extra(arena.take<float>(stays.room() - first)),
+        survivors(arena.take<uint32_t>(counts.links)) {}
 };
 
 class Prune final : public ItemKernel {
@@ -43,74 +66,104 @@ class Prune final : public ItemKernel {
     require(counts.nodes >= 1 && counts.nodes <= nodeRoom_ && counts.links <= linkRoom_ &&
                 counts.tokens <= std::min(room_, counts.nodes),
             "the counts are out of range");
-    // A node's extra cost is that of the best path through it, above the best of all.
-    float* const extra = reinterpret_cast<float*>(scratch(size_t{8} * counts.nodes));
-    int32_t* const number = reinterpret_cast<int32_t*>(extra + counts.nodes);
     const uint32_t older = counts.nodes - counts.tokens, last = counts.nodes - 1;
-    std::fill_n(extra, older, INFINITY);
-    std::memcpy(extra + older, item[kEnds], 4 * counts.tokens);
-    if (linkRoom_)
-      sweep(item[kLinks], counts, extra);
-    else
-      markAncestors(item[kNodes], counts, extra);
+    // Without links, only the tokens have extra costs.
+    const uint32_t first = linkRoom_ ? 0 : older / NodeSet::kWord * NodeSet::kWord;
+    auto [stays, extra, survivors] = inScratch<Work>(counts, first);
+    std::fill_n(extra, stays.room() - first, INFINITY);
+    std::memcpy(extra + (older - first), item[kEnds], 4 * counts.tokens);
+    const std::span<const uint32_t> links(survivors, sweep(item[kLinks], counts, extra, survivors));
+    stays.keepWithin(first, extra, beam_);
+    if (!linkRoom_) addAncestors(item[kNodes], last, stays);
+    stays.number();
 
     Counts kept{};
-    for (uint32_t at = 0; at < counts.nodes; at++) {
-      const bool stays = extra[at] <= beam_;
-      number[at] = stays ? kept.nodes : -1;
-      kept.nodes += stays;
-      kept.tokens += stays & (at >= older);
-    }
-    for (uint32_t at = 0; at < counts.nodes; at++) {
-      if (number[at] < 0) continue;
-      Node node = recordAt<Node>(item[kNodes], at);
-      node.back = uint32_t(node.back) <= last ? number[node.back] : -1;
-      store(item[kKeptNodes] + sizeof(Node) * number[at], node);
-      if (counts.digest) kept.digest += fingerprint(number[at], node.back, node.arc, node.cost);
-    }
-    for (uint32_t at = 0; at < counts.links; at++) {
-      Link link = recordAt<Link>(item[kLinks], at);
-      const uint32_t to = std::min<uint32_t>(link.to, last);
-      if (!(extra[to] + link.slack <= beam_)) continue;
-      link.from = number[std::min<uint32_t>(link.from, last)];
-      link.to = number[to];
-      if ((link.from | link.to) < 0) continue;
-      if (counts.digest) kept.digest += fingerprint(kept.links, link.from, link.to, link.slack);
-      store(item[kKeptLinks] + sizeof(Link) * kept.links++, link);
-    }
+    keepNodes(item, counts, stays, kept);
+    keepLinks(item, counts, stays, links, kept);
     store(item[kSummary], kept);
   }
 
   // Backwards a step at a time. A step of epsilon links is repeated until no extra cost falls.
-  void sweep(const uint8_t* links, const Counts& counts, float* extra) const {
+  // Gives the count of survivors.
+  uint32_t sweep(const uint8_t* links, const Counts& counts, float* extra,
+                 uint32_t* survivors) const {
     const uint32_t last = counts.nodes - 1;
+    const float beam = beam_;
+    uint32_t settled = 0;
     for (uint32_t end = counts.links, rounds = 1; end > 0;) {
       const int32_t step = recordAt<Link>(links, end - 1).step;
-      uint32_t at = end;
+      uint32_t at = end, listed = settled;
       bool fell = false;
       for (; at > 0; at--) {
         const Link link = recordAt<Link>(links, at - 1);
         if (link.step != step) break;
+        prefetch(links, at, -kRecordsAhead);
+        // A cost past the beam is kept too, which harms nothing and spares a branch.
         const float through = extra[std::min<uint32_t>(link.to, last)] + link.slack;
-        if (!(through <= beam_)) continue;
         float& known = extra[std::min<uint32_t>(link.from, last)];
-        fell |= through < known;
-        known = std::min(known, through);
+        const bool survives = through <= beam;
+        survivors[listed] = at - 1;
+        listed += survives;
+        fell |= survives & (through < known);
+        known = through < known ? through : known;
       }
       if (fell && step & 1 && rounds++ < kMostRounds) continue;
       end = at;
+      settled = listed;
       rounds = 1;
     }
+    return settled;
   }
 
-  void markAncestors(const uint8_t* nodes, const Counts& counts, float* extra) const {
-    for (uint32_t token = counts.nodes - counts.tokens; token < counts.nodes; token++) {
-      if (!(extra[token] <= beam_)) continue;
-      for (uint32_t at = recordAt<Node>(nodes, token).back;
-           at < counts.nodes && !(extra[at] <= beam_); at = recordAt<Node>(nodes, at).back) {
-        extra[at] = 0;
+  // One pass backwards, whose loads do not wait for each other as those along a chain would.
+  static void addAncestors(const uint8_t* nodes, uint32_t last, NodeSet& stays) {
+    stays.downwards([&](uint32_t at) {
+      prefetch(nodes, at, -kRecordsAhead);
+      uint32_t back = recordAt<Node>(nodes, at).back;
+      // An epsilon arc may come from a later node of its frame, which the pass has left behind.
+      for (; back > at; back = recordAt<Node>(nodes, back).back) {
+        if (back > last || stays.has(back)) return;
+        stays.add(back);
       }
+      stays.add(back);
+    });
+  }
+
+  static void keepNodes(const Item& item, Counts counts, NodeSet stays, Counts& summary) {
+    const uint8_t* const nodes = item[kNodes];
+    uint8_t* const into = item[kKeptNodes];
+    Counts kept = summary;
+    stays.upwards([&](uint32_t at) {
+      prefetch(nodes, at, kRecordsAhead);
+      const Node node = recordAt<Node>(nodes, at);
+      const int32_t back = uint32_t(node.back) < counts.nodes ? stays.numberOf(node.back) : -1;
+      if (counts.digest) kept.digest += fingerprint(kept.nodes, back, node.arc, node.cost);
+      uint8_t* const place = into + sizeof(Node) * kept.nodes++;
+      store(place, node);
+      store(place + offsetof(Node, back), back);
+      kept.tokens += at >= counts.nodes - counts.tokens;
+    });
+    summary = kept;
+  }
+
+  static void keepLinks(const Item& item, Counts counts, NodeSet stays,
+                        std::span<const uint32_t> survivors, Counts& summary) {
+    const uint8_t* const links = item[kLinks];
+    uint8_t* const into = item[kKeptLinks];
+    Counts kept = summary;
+    for (size_t left = survivors.size(); left-- > 0;) {
+      prefetch(links, survivors[left], kRecordsAhead);
+      const Link link = recordAt<Link>(links, survivors[left]);
+      const int32_t from = stays.numberOf(std::min<uint32_t>(link.from, counts.nodes - 1));
+      const int32_t to = stays.numberOf(std::min<uint32_t>(link.to, counts.nodes - 1));
+      if ((from | to) < 0) continue;
+      if (counts.digest) kept.digest += fingerprint(kept.links, from, to, link.slack);
+      uint8_t* const place = into + sizeof(Link) * kept.links++;
+      store(place, link);
+      store(place + offsetof(Link, from), from);
+      store(place + offsetof(Link, to), to);
     }
+    summary = kept;
   }
 
   const uint32_t nodeRoom_, linkRoom_, room_;

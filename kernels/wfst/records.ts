@@ -11,11 +11,11 @@ export const MOST_ROUNDS = 1024;
 /** As in frame.h: the epsilon arcs that one frame may visit. */
 export const MOST_CLOSURE_ARCS: number = 2 ** 26;
 
-/** Two views of some bytes, which start on a multiple of four. */
+/** A view of some bytes, which start on a multiple of four. */
+export function integersIn({ buffer, byteOffset, length }: Uint8Array): Int32Array {
+  return new Int32Array(buffer, byteOffset, length / 4);
+}
+
 export function wordsIn(bytes: Uint8Array): [whole: Int32Array, real: Float32Array] {
-  const { buffer, byteOffset, length } = bytes;
-  return [
-    new Int32Array(buffer, byteOffset, length / 4),
-    new Float32Array(buffer, byteOffset, length / 4),
-  ];
+  return [integersIn(bytes), new Float32Array(bytes.buffer, bytes.byteOffset, bytes.length / 4)];
 }

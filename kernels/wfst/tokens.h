@@ -3,32 +3,16 @@
 
 #include <vector>
 
+#include "wfst/list.h"
 #include "wfst/records.h"
 
 namespace softbit::SOFTBIT_ISA::wfst {
 
-// A list whose room is made ahead of a loop, so that the loop can write past its end.
-template <class T>
-class List {
- public:
-  size_t size = 0;
-
-  T* roomFor(size_t more) {
-    if (size + more > store_.size()) store_.resize(2 * (size + more));
-    return store_.data() + size;
-  }
-  void add(const T& value) { *roomFor(1) = value, size++; }
-  T& operator[](size_t index) { return store_[index]; }
-  T* begin() { return store_.data(); }
-  T* end() { return store_.data() + size; }
-
- private:
-  std::vector<T> store_;
-};
-
 class Tokens {
  public:
   List<Node> nodes;
+
+  explicit Tokens(uint32_t states) : states_(states) {}
 
   void clear() {
     oldest_ += nodes.size;
@@ -36,15 +20,26 @@ class Tokens {
     mask_ = 0;
   }
 
+  // Hands the tokens over without a copy, and is then clear.
+  void moveTo(List<Node>& list) {
+    oldest_ += nodes.size;
+    std::swap(list, nodes);
+    nodes.size = mask_ = 0;
+  }
+
   // Lets `claim` add this many tokens. A frame uses no more of the table than it needs.
   void roomFor(size_t more) {
     nodes.roomFor(more);
     const size_t wanted = 2 * (nodes.size + more);
-    if (wanted <= mask_) return;
-    const size_t size = std::bit_ceil(std::max<size_t>(2 * wanted, 1024));
+    if (wanted <= mask_ || (mask_ && factor_ == 1)) return;
+    size_t size = std::bit_ceil(std::max<size_t>(2 * wanted, 1024));
+    // With a slot for each state nothing collides, and neighbours in the graph share cache lines.
+    const bool direct = states_ <= kSparsest * size;
+    if (direct) size = std::bit_ceil(states_);
     if (size > slots_.size()) slots_.resize(size);
     mask_ = size - 1;
-    shift_ = 32 - std::countr_zero(size);
+    factor_ = direct ? 1 : 2654435761u;
+    shift_ = direct ? 0 : 32 - std::countr_zero(size);
     index(nodes.size);
   }
 
@@ -64,6 +59,8 @@ class Tokens {
     return slot.serial - oldest_;
   }
 
+  SOFTBIT_INLINE void prefetch(uint32_t state) const { __builtin_prefetch(&slots_[home(state)]); }
+
   // Negative if the state has no token.
   SOFTBIT_INLINE int find(uint32_t state) {
     const Slot& slot = slotOf(state);
@@ -76,8 +73,13 @@ class Tokens {
     uint32_t state, serial;
   };
 
+  // How many times the size that a frame needs the table may have, to give each state a slot.
+  static constexpr size_t kSparsest = 4;
+
+  size_t home(uint32_t state) const { return state * factor_ >> shift_; }
+
   SOFTBIT_INLINE Slot& slotOf(uint32_t state) {
-    for (size_t at = state * 2654435761u >> shift_;; at = (at + 1) & mask_) {
+    for (size_t at = home(state);; at = (at + 1) & mask_) {
       Slot& slot = slots_[at];
       if ((slot.serial < oldest_) | (slot.state == state)) return slot;
     }
@@ -90,10 +92,11 @@ class Tokens {
     }
   }
 
+  const uint32_t states_;
   std::vector<Slot> slots_;
   size_t mask_ = 0;
   int shift_ = 0;
-  uint32_t oldest_ = 1;
+  uint32_t factor_ = 0, oldest_ = 1;
 };
 
 }  // namespace softbit::SOFTBIT_ISA::wfst

@@ -1,9 +1,7 @@
 /** A model that comes as arrays. Each is an asset, so it keeps its float64 and is named by a hash. */
-import { createHash } from "node:crypto";
 import { z } from "zod";
 import { digest } from "../../../kernels/arrays/digest.ts";
 import {
-  bytesOf,
   elementsOf,
   formatShape,
   isComplex,
@@ -28,7 +26,7 @@ export interface RealArray {
 const INLINE_BYTES = 1 << 16;
 const NPY_HEADER_BYTES = 128;
 
-export function readRealArray(array: NdArray): RealArray {
+export function readRealArray(array: NdArray, id?: string): RealArray {
   const elements = elementsOf(array);
   const values =
     array.dtype === "float32"
@@ -36,8 +34,11 @@ export function readRealArray(array: NdArray): RealArray {
       : sharedArray(Float64Array, elements.length);
   if (array.dtype.startsWith("float")) values.set(elements as ArrayLike<number>);
   else for (let at = 0; at < values.length; at++) values[at] = Number(elements[at]);
-  const hash = createHash("sha256").update(`${array.shape};`).update(bytesOf(values));
-  return { id: hash.digest("hex"), shape: array.shape, values };
+  return {
+    id: id ?? digest(`${values.BYTES_PER_ELEMENT} ${array.shape}`, values),
+    shape: array.shape,
+    values,
+  };
 }
 
 function realArray(description: string): AssetSpec<RealArray> {
@@ -45,11 +46,11 @@ function realArray(description: string): AssetSpec<RealArray> {
     description,
     schema: z.array(z.union([z.number(), z.array(z.unknown())])),
     isArray: true,
-    async load(source, field) {
+    async load(source, field, id) {
       if (source.form !== "array" || isComplex((source as NdArray).dtype)) {
         return refuse(field, `${field} must be an array of real numbers.`);
       }
-      if (source.data.length <= INLINE_BYTES) return readRealArray(source as NdArray);
+      if (source.data.length <= INLINE_BYTES) return readRealArray(source as NdArray, id);
       // The values of a .npy file follow its header, in a buffer that holds nothing else.
       const { buffer, byteOffset, length } = source.data;
       const transfer = ownBuffer(
@@ -57,7 +58,7 @@ function realArray(description: string): AssetSpec<RealArray> {
           ? new Uint8Array(buffer, 0, byteOffset + length)
           : source.data,
       );
-      return offload(import.meta.url, "readRealArray", [source], { transfer });
+      return offload(import.meta.url, "readRealArray", [source, id], { transfer });
     },
     size: ({ values }) => values.byteLength,
   };

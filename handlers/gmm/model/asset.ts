@@ -1,6 +1,6 @@
 /** The `model` asset: a file of mixtures, prepared for scoring. */
-import { createHash } from "node:crypto";
 import { z } from "zod";
+import { digest } from "../../../kernels/arrays/digest.ts";
 import type { MixtureTables } from "../../../kernels/gmm/tables.ts";
 import { refuse } from "../../errors.ts";
 import { offload, ownBuffer } from "../../offload.ts";
@@ -24,12 +24,11 @@ function fittedMixtures(bytes: Uint8Array, field: string): Mixtures {
   return { counts: Int32Array.of(components), weights, means, covariances, covarianceType };
 }
 
-export function readModel(bytes: Uint8Array, field: string): Model {
+export function readModel(bytes: Uint8Array, field: string, id = digest("file", bytes)): Model {
   const { mixtures, labelToColumn } = isFitted(bytes)
     ? { mixtures: fittedMixtures(bytes, field), labelToColumn: undefined }
     : readKaldiModel(bytes, field);
-  const id = `gmm ${createHash("sha256").update(bytes).digest("hex")}`;
-  return { tables: prepareTables(mixtures, id, NO_SMOOTHING, field), labelToColumn };
+  return { tables: prepareTables(mixtures, `gmm ${id}`, NO_SMOOTHING, field), labelToColumn };
 }
 
 export const modelAsset: AssetSpec<Model> = {
@@ -37,13 +36,15 @@ export const modelAsset: AssetSpec<Model> = {
     "Gaussian mixtures: the `model` that gmm/fit gave, or a Kaldi DiagGMM, FullGMM or `final.mdl`, " +
     "as text or binary.",
   schema: z.string(),
-  async load(source, field) {
+  async load(source, field, id) {
     if (source.form !== "file") {
       return refuse(field, `${field} must be a file: a model from gmm/fit, or one of Kaldi's.`);
     }
     const { bytes } = source;
-    if (bytes.length <= INLINE_BYTES) return readModel(bytes, field);
-    return offload(import.meta.url, "readModel", [bytes, field], { transfer: ownBuffer(bytes) });
+    if (bytes.length <= INLINE_BYTES) return readModel(bytes, field, id);
+    return offload(import.meta.url, "readModel", [bytes, field, id], {
+      transfer: ownBuffer(bytes),
+    });
   },
   size: ({ tables, labelToColumn }) =>
     tables.gaussians.byteLength + tables.mixtureStart.byteLength + (labelToColumn?.byteLength ?? 0),

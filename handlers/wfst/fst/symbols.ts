@@ -50,7 +50,7 @@ export function packSymbols(names: ReadonlyMap<number, string>): SymbolTable {
   return { ids, offsets, utf8 };
 }
 
-export function sizeOfSymbols({ ids, offsets, utf8 }: SymbolTable): number {
+function sizeOfSymbols({ ids, offsets, utf8 }: SymbolTable): number {
   return ids.byteLength + offsets.byteLength + utf8.byteLength;
 }
 

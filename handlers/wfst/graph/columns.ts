@@ -19,10 +19,10 @@ export function columnsOf(
   holder: string,
 ): Int32Array | undefined {
   const largest = labelSources.length - 1;
+  if (!map && largest <= count) return undefined;
   const arcOf = (label: number): string =>
     `graph has input label ${label} on an arc from state ${labelSources[label]}`;
   if (!map) {
-    if (largest <= count) return undefined;
     const hint = "If the labels are Kaldi's transition ids, send final.mdl as model";
     const cause = `${arcOf(largest)}, which reads column ${largest - 1}, but ${holder}`;
     refuse("graph", `${cause}. ${hint}, or send labelToColumn.`);

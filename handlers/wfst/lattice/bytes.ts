@@ -9,39 +9,41 @@ const ROOM = 32;
 /** With the byte after them. */
 const MOST_DIGITS = 11;
 
-function putThree(bytes: Buffer, at: number, value: number): void {
-  const hundreds = (value * 41) >> 12;
-  const tens = (value * 205) >> 11;
-  bytes[at] = ZERO + hundreds;
-  bytes[at + 1] = ZERO + tens - 10 * hundreds;
-  bytes[at + 2] = ZERO + value - 10 * tens;
+/** The digits of each number below 1000, lowest byte first, under a top byte that counts them. */
+function digitTable(least: number): Int32Array {
+  return Int32Array.from({ length: 1000 }, (_, value) => {
+    const digits = [...Buffer.from(String(value).padStart(least, "0"))];
+    return digits.reduceRight((word, digit) => (word << 8) | digit, 0) | (digits.length << 24);
+  });
+}
+const SHORTEST = digitTable(1);
+const PADDED = digitTable(3);
+
+/** Gives the place after them, and may write 3 bytes from there. */
+function putDigits(view: DataView, at: number, value: number): number {
+  if (value < 1000) {
+    const word = SHORTEST[value];
+    view.setInt32(at, word, true);
+    return at + (word >> 24);
+  }
+  const thousands = (value / 1000) | 0;
+  const next = putDigits(view, at, thousands);
+  view.setInt32(next, PADDED[value - 1000 * thousands], true);
+  return next + 3;
 }
 
-/** Gives the place after them. */
-function putDigits(bytes: Buffer, at: number, value: number): number {
-  if (value >= 1000) {
-    const thousands = (value / 1000) | 0;
-    const next = putDigits(bytes, at, thousands);
-    putThree(bytes, next, value - 1000 * thousands);
-    return next + 3;
-  }
-  if (value >= 100) {
-    putThree(bytes, at, value);
-    return at + 3;
-  }
-  const tens = (value * 205) >> 11;
-  const last = at + ((tens + 15) >> 4);
-  bytes[at] = ZERO + tens;
-  bytes[last] = ZERO + value - 10 * tens;
-  return last + 1;
-}
+const viewOf = ({ buffer, byteOffset, length }: Buffer): DataView =>
+  new DataView(buffer, byteOffset, length);
 
 export class ByteWriter {
   #bytes: Buffer;
+  #view: DataView;
   #at = 0;
 
-  constructor(expected: number) {
-    this.#bytes = Buffer.allocUnsafe(expected + ROOM);
+  /** It writes into `room` until that is full. */
+  constructor(room: Buffer) {
+    this.#bytes = room;
+    this.#view = viewOf(room);
   }
 
   get written(): Buffer {
@@ -56,6 +58,7 @@ export class ByteWriter {
   #reserve(count: number): Buffer {
     if (this.#at + count > this.#bytes.length) {
       this.#bytes = Buffer.concat([this.written], 2 * (this.#at + count));
+      this.#view = viewOf(this.#bytes);
     }
     return this.#bytes;
   }
@@ -66,7 +69,7 @@ export class ByteWriter {
 
   /** A whole number from 0 to 2^31 - 1, and then the byte `end`. */
   digits(value: number, end: number): void {
-    const at = putDigits(this.#bytes, this.#at, value);
+    const at = putDigits(this.#view, this.#at, value);
     this.#bytes[at] = end;
     this.#at = at + 1;
   }
@@ -76,7 +79,7 @@ export class ByteWriter {
     const bytes = this.#reserve(MOST_DIGITS * (to - from + 1));
     let at = this.#at;
     for (let index = from; index < to; index++) {
-      at = putDigits(bytes, at, values[index]);
+      at = putDigits(this.#view, at, values[index]);
       bytes[at++] = between;
     }
     if (to > from) at--;
@@ -98,12 +101,12 @@ export class ByteWriter {
         millionths = 0;
       }
       if (value < 0 && (whole | millionths) !== 0) bytes[at++] = MINUS;
-      at = putDigits(bytes, at, whole);
+      at = putDigits(this.#view, at, whole);
       if (millionths > 0) {
         bytes[at] = POINT;
         const thousandths = (millionths / 1000) | 0;
-        putThree(bytes, at + 1, thousandths);
-        putThree(bytes, at + 4, millionths - 1000 * thousandths);
+        this.#view.setInt32(at + 1, PADDED[thousandths], true);
+        this.#view.setInt32(at + 4, PADDED[millionths - 1000 * thousandths], true);
         for (at += 7; bytes[at - 1] === ZERO; ) at--;
       }
     } else at += bytes.write(String(value), at);

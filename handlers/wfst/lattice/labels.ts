@@ -1,11 +1,12 @@
 /** Sequences of input labels, as a tree in which they share their beginnings. */
+import { zeros } from "./slab.ts";
 
 /** A sequence is the place of its last entry: a label, the sequence before it, and its length. */
 const [BEFORE, LENGTH, ENTRY] = [1, 2, 3];
 export const NO_LABELS = 0;
 
 export class LabelTree {
-  #entries = new Int32Array(ENTRY << 9);
+  #entries = zeros(Int32Array, ENTRY << 10);
   #used = ENTRY;
 
   /** Label 0 adds nothing. */
@@ -13,7 +14,7 @@ export class LabelTree {
     if (label === 0) return before;
     const at = this.#used;
     if (at === this.#entries.length) {
-      const longer = new Int32Array(2 * at);
+      const longer = zeros(Int32Array, 2 * at);
       longer.set(this.#entries);
       this.#entries = longer;
     }

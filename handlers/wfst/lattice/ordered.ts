@@ -2,23 +2,8 @@
 import type { RawLattice } from "./raw.ts";
 import { zeros } from "./slab.ts";
 
-/**
- * Nodes go by frame, and links lead forwards unless they close an epsilon cycle. Node n has links
- * `first[n]` to `first[n + 1]`.
- */
-export interface OrderedLattice extends Omit<RawLattice, "frame" | "source"> {
-  readonly first: Int32Array;
-}
-
-/** The items in the order of their keys, and where each key's run starts. It is stable. */
-function groupBy(keys: Int32Array, groups: number): { first: Int32Array; items: Int32Array } {
-  const first = zeros(Int32Array, groups + 2);
-  for (let item = 0; item < keys.length; item++) first[keys[item] + 2]++;
-  for (let group = 2; group < first.length; group++) first[group] += first[group - 1];
-  const items = zeros(Int32Array, keys.length);
-  for (let item = 0; item < keys.length; item++) items[first[keys[item] + 1]++] = item;
-  return { first, items };
-}
+/** Nodes go by frame, and links lead forwards unless they close an epsilon cycle. */
+export type OrderedLattice = Omit<RawLattice, "frame">;
 
 /** The nodes that node 0 reaches, each before its successors if there is no cycle. */
 export function reversePostorder(nodes: number, first: Int32Array, target: Int32Array): Int32Array {
@@ -43,43 +28,46 @@ export function reversePostorder(nodes: number, first: Int32Array, target: Int32
   return order.subarray(placed);
 }
 
-function pick(values: Int32Array, indices: Int32Array): Int32Array {
-  const picked = zeros(Int32Array, indices.length);
-  for (let at = 0; at < picked.length; at++) picked[at] = values[indices[at]];
-  return picked;
+/** A stable sort. */
+function byFrame(nodes: Int32Array, frame: Int32Array): Int32Array {
+  let lastFrame = 0;
+  for (let at = 0; at < frame.length; at++) lastFrame = Math.max(lastFrame, frame[at]);
+  const next = zeros(Int32Array, lastFrame + 2);
+  for (let at = 0; at < nodes.length; at++) next[frame[nodes[at]] + 1]++;
+  for (let at = 1; at < next.length; at++) next[at] += next[at - 1];
+  const sorted = zeros(Int32Array, nodes.length);
+  for (let at = 0; at < nodes.length; at++) sorted[next[frame[nodes[at]]]++] = nodes[at];
+  return sorted;
 }
 
 export function orderLattice(raw: RawLattice): OrderedLattice {
-  const { first: runs, items: links } = groupBy(raw.source, raw.nodes);
-  const reached = reversePostorder(raw.nodes, runs, pick(raw.target, links));
-  const frames = pick(raw.frame, reached);
-  let lastFrame = 0;
-  for (let at = 0; at < frames.length; at++) lastFrame = Math.max(lastFrame, frames[at]);
-  const order = pick(reached, groupBy(frames, lastFrame + 1).items);
-
-  const rank = zeros(Int32Array, raw.nodes);
-  const first = zeros(Int32Array, order.length + 1);
-  for (let at = 0; at < order.length; at++) {
-    rank[order[at]] = at;
-    first[at + 1] = first[at] + runs[order[at] + 1] - runs[order[at]];
-  }
-  const count = first[order.length];
-  const finalCost = zeros(Float32Array, order.length);
-  const target = zeros(Int32Array, count);
-  const [inputLabel, outputLabel] = [zeros(Int32Array, count), zeros(Int32Array, count)];
-  const [graphCost, acousticCost] = [zeros(Float32Array, count), zeros(Float32Array, count)];
-  for (let at = 0, to = 0; at < order.length; at++) {
-    const node = order[at];
-    finalCost[at] = raw.finalCost[node];
-    for (let run = runs[node]; run < runs[node + 1]; run++, to++) {
-      const link = links[run];
-      target[to] = rank[raw.target[link]];
-      inputLabel[to] = raw.inputLabel[link];
-      outputLabel[to] = raw.outputLabel[link];
-      graphCost[to] = raw.graphCost[link];
-      acousticCost[to] = raw.acousticCost[link];
-    }
-  }
+  const runs = raw.first;
+  const order = byFrame(reversePostorder(raw.nodes, runs, raw.target), raw.frame);
   const nodes = order.length;
+  const rank = zeros(Int32Array, raw.nodes);
+  const first = zeros(Int32Array, nodes + 1);
+  const finalCost = zeros(Float32Array, nodes);
+  const links = zeros(Int32Array, raw.target.length);
+  let count = 0;
+  for (let at = 0; at < nodes; at++) {
+    const node = order[at];
+    rank[node] = at;
+    finalCost[at] = raw.finalCost[node];
+    for (let link = runs[node], end = runs[node + 1]; link < end; link++) links[count++] = link;
+    first[at + 1] = count;
+  }
+  const target = zeros(Int32Array, count);
+  const inputLabel = zeros(Int32Array, count);
+  const outputLabel = zeros(Int32Array, count);
+  const graphCost = zeros(Float32Array, count);
+  const acousticCost = zeros(Float32Array, count);
+  for (let to = 0; to < count; to++) {
+    const link = links[to];
+    target[to] = rank[raw.target[link]];
+    inputLabel[to] = raw.inputLabel[link];
+    outputLabel[to] = raw.outputLabel[link];
+    graphCost[to] = raw.graphCost[link];
+    acousticCost[to] = raw.acousticCost[link];
+  }
   return { nodes, first, finalCost, target, inputLabel, outputLabel, graphCost, acousticCost };
 }

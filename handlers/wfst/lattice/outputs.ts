@@ -1,9 +1,6 @@
 /** What a reply holds of an utterance's lattice, and the parameters that ask for it. */
-import { setImmediate } from "node:timers/promises";
 import { z } from "zod";
-import { offload, ownBuffer } from "../../offload.ts";
 import type { RecordField, Row } from "../../operation.ts";
-import { INLINE_STATE_BYTES } from "../../state-text.ts";
 import { type SymbolTable, textOf } from "../fst/symbols.ts";
 import { Closure } from "./closure.ts";
 import { type OrderedLattice, orderLattice } from "./ordered.ts";
@@ -19,8 +16,7 @@ export const LATTICE_LIMITS = {
 } as const;
 
 const STEPS_A_LINK = 16;
-/** Either takes about a millisecond. More goes to a worker thread. */
-const INLINE_LINKS = 4096;
+/** They take about a millisecond. */
 const INLINE_STEPS = 2 ** 15;
 
 export const latticeParameters = {
@@ -123,11 +119,11 @@ function latticeFields(listing: Listing, key: string, settings: LatticeSettings)
   const sizes = { latticeStates: listing.nodes, latticeArcs: listing.target.length };
   if (latticeFormat === "none") return sizes;
   const text = writeText(listing, latticeFormat === "kaldi" ? { key } : { acousticScale });
-  return { lattice: text.length > INLINE_STATE_BYTES ? text : text.toString(), ...sizes };
+  return { lattice: text, ...sizes };
 }
 
-/** With `inline`, it gives up on what proves to be much work. */
-export function deriveOutputs(
+/** `key` names the utterance in Kaldi's formats. With `inline`, it gives up on much work. */
+export function latticeOutputs(
   raw: RawLattice,
   key: string,
   settings: LatticeSettings,
@@ -135,7 +131,7 @@ export function deriveOutputs(
   inline: boolean,
 ): LatticeOutputs | undefined {
   const ordered = orderLattice(raw);
-  const most = LATTICE_LIMITS.maxDeterminizationSteps + STEPS_A_LINK * raw.source.length;
+  const most = LATTICE_LIMITS.maxDeterminizationSteps + STEPS_A_LINK * raw.target.length;
   const words = determinize(ordered, settings, inline ? INLINE_STEPS : most);
   if (inline && !words.finished) return undefined;
   const isWord = settings.lattice === "word";
@@ -163,28 +159,4 @@ export function deriveOutputs(
     archive: listing && settings.archive ? writeArchiveEntry(listing, key) : undefined,
     warning,
   };
-}
-
-/** The turn of the event loop in which the last small lattice is handled. */
-let lastTurn: Promise<void> = Promise.resolve();
-
-/** `key` names the utterance in Kaldi's formats. Small lattices take a turn of the event loop each. */
-export async function latticeOutputs(
-  raw: RawLattice,
-  key: string,
-  settings: LatticeSettings,
-  symbols?: SymbolTable,
-): Promise<LatticeOutputs> {
-  if (raw.source.length <= INLINE_LINKS) {
-    lastTurn = lastTurn.then(() => setImmediate());
-    await lastTurn;
-    const outputs = deriveOutputs(raw, key, settings, symbols, true);
-    if (outputs) return outputs;
-  }
-  // A clone of a view would copy all the buffer behind it.
-  const { nodes, ...views } = raw;
-  const arrays = Object.entries(views).map(([name, view]) => [name, view.slice()] as const);
-  const transfer = arrays.flatMap(([, array]) => ownBuffer(array));
-  const args = [{ nodes, ...Object.fromEntries(arrays) }, key, settings, symbols, false];
-  return offload(import.meta.url, "deriveOutputs", args, { transfer, moveResult: true });
 }

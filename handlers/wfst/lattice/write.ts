@@ -1,4 +1,5 @@
 /** Lattices as Kaldi's text and binary archives, and as OpenFst text. */
+import { INLINE_STATE_BYTES } from "../../state-text.ts";
 import { FST_MAGIC } from "../fst/binary.ts";
 import { ByteWriter } from "./bytes.ts";
 import { NO_LABELS } from "./labels.ts";
@@ -89,11 +90,16 @@ function endLine(
   }
 }
 
-export function writeText(lattice: Listing, style: TextStyle): Buffer {
+/** For texts that become strings at once. */
+const textRoom = Buffer.allocUnsafe(INLINE_STATE_BYTES);
+
+/** A long text stays in bytes. */
+export function writeText(lattice: Listing, style: TextStyle): string | Buffer {
   const { first, target, inputLabel, outputLabel, graphCost, acousticCost, compact } = lattice;
   const scale = "acousticScale" in style ? style.acousticScale : undefined;
   const labels = scale === undefined ? (compact?.labels.length ?? 0) : 0;
-  const out = new ByteWriter(TEXT_BYTES_AN_ARC * (target.length + 8) + BYTES_A_LABEL * labels);
+  const expected = TEXT_BYTES_AN_ARC * (target.length + 8) + BYTES_A_LABEL * labels;
+  const out = new ByteWriter(expected <= textRoom.length ? textRoom : Buffer.allocUnsafe(expected));
   if ("key" in style) out.text(`${style.key} \n`);
   for (let node = 0; node < lattice.nodes; node++) {
     for (let link = first[node]; link < first[node + 1]; link++) {
@@ -111,14 +117,18 @@ export function writeText(lattice: Listing, style: TextStyle): Buffer {
     endLine(out, scale, cost, compact?.finalAcoustic[node] ?? 0, compact, node + first[node + 1]);
   }
   if ("key" in style) out.text("\n");
-  return out.written;
+  const text = out.written;
+  return text.length > INLINE_STATE_BYTES ? text : text.toString();
 }
 
 /** One entry of a binary archive: the key, a space and a `vector` FST. */
 export function writeArchiveEntry(lattice: Listing, key: string): Buffer {
   const { nodes, first, target, compact } = lattice;
   const out = new ByteWriter(
-    BINARY_BYTES_AN_ARC * (target.length + nodes) + BYTES_A_LABEL * (compact?.labels.length ?? 0),
+    Buffer.allocUnsafe(
+      BINARY_BYTES_AN_ARC * (target.length + nodes + 4) +
+        BYTES_A_LABEL * (compact?.labels.length ?? 0),
+    ),
   );
   const weigh = (graph: number, acoustic: number, weight: number): void => {
     out.float32(graph);

@@ -1,9 +1,10 @@
 /** Takes an utterance through its frames, as a chain of short jobs that hand their tokens on. */
 import type { Submit } from "../../../kernels/job.ts";
-import { type Problem, type SearchPlan, STATUS, searchPlan } from "../../../kernels/wfst/plan.ts";
-import { MOST_CLOSURE_ARCS, MOST_ROUNDS, wordsIn } from "../../../kernels/wfst/records.ts";
+import { type Problem, roomFor, STATUS, searchPlan } from "../../../kernels/wfst/plan.ts";
+import { integersIn, MOST_CLOSURE_ARCS, MOST_ROUNDS } from "../../../kernels/wfst/records.ts";
 import { refuse } from "../../errors.ts";
 import { type History, recordsOf } from "./history.ts";
+import { giveBack, take } from "./spare.ts";
 
 const FIRST_ROOM = 2 ** 12;
 export const MOST_TOKENS: number = 2 ** 20;
@@ -41,7 +42,6 @@ export class Searcher {
   readonly problem: Problem;
   readonly submit: Submit;
   readonly #field: string;
-  readonly #plans = new Map<number, SearchPlan>();
 
   /** `field` names the input that holds the frames. */
   constructor(problem: Problem, field: string, submit: Submit) {
@@ -71,28 +71,31 @@ export class Searcher {
 
     while (history.nodes === 0 || progress.decoded < progress.frames) {
       if (room > 16 * FIRST_ROOM || history.large) await grow();
-      const plan = this.#plan(room);
+      const plan = searchPlan(this.problem, room);
       const { nodeRoom, linkRoom } = plan.settings;
       history.reserve(nodeRoom, linkRoom);
       const { nodes, links, tokens, nodeBytes, linkBytes } = history;
       const count = Math.min(progress.frames - progress.decoded, plan.settings.frames);
-      let rows = chunk.rows.subarray(4 * width * (progress.decoded - before));
-      if (rows.length < plan.inputs.rows) {
-        const padded = Buffer.allocUnsafe(plan.inputs.rows);
-        padded.set(rows);
-        rows = padded;
-      }
+      const rest = chunk.rows.subarray(4 * width * (progress.decoded - before));
+      const padded = rest.length < plan.inputs.rows ? take(roomFor(plan.inputs.rows)) : undefined;
+      padded?.set(rest);
       const task = Int32Array.of(count, progress.decoded, tokens, nodes, 0);
       const { summary } = await this.submit({
         plan,
         items: 1,
-        inputs: { task, tokens: recordsOf(nodeBytes, nodes - tokens, room), rows, columns },
+        inputs: {
+          task,
+          tokens: recordsOf(nodeBytes, nodes - tokens, room),
+          rows: padded ?? rest,
+          columns,
+        },
         into: {
           nodes: recordsOf(nodeBytes, nodes, nodeRoom),
           links: recordsOf(linkBytes, links, linkRoom),
         },
       });
-      const [status, done, made, linked, alive, visited] = wordsIn(summary)[0];
+      if (padded) giveBack(padded);
+      const [status, done, made, linked, alive, visited] = integersIn(summary);
       history.nodes += made;
       history.links += linked;
       history.tokens = alive;
@@ -107,7 +110,9 @@ export class Searcher {
       // Stretches of a few frames would spend their time in being handed on.
       if (status === STATUS.full && (stuck || (done < 16 && room < 16 * FIRST_ROOM))) room *= 4;
 
-      if (Math.max(history.nodes, history.links) < pruneAt) continue;
+      // After the last frame, only the limit calls for pruning.
+      const due = progress.decoded < progress.frames ? pruneAt : Math.max(pruneAt, MOST_RECORDS);
+      if (Math.max(history.nodes, history.links) < due) continue;
       await history.prune(this.submit, latticeBeam);
       const kept = Math.max(history.nodes, history.links);
       if (kept > MOST_RECORDS) {
@@ -118,12 +123,6 @@ export class Searcher {
       }
       pruneAt = Math.max(LEAST_PRUNED, 2 * kept);
     }
-  }
-
-  #plan(room: number): SearchPlan {
-    const plan = this.#plans.get(room) ?? searchPlan(this.problem, room);
-    this.#plans.set(room, plan);
-    return plan;
   }
 
   #refuse(status: number, where: string): never {

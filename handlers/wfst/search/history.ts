@@ -1,12 +1,12 @@
 /** The nodes and links of one utterance so far. Kernels append to them and prune them in place. */
-import { type Submit, sharedArray } from "../../../kernels/job.ts";
+import { bytesOf } from "../../../kernels/arrays/ndarray.ts";
+import type { Submit } from "../../../kernels/job.ts";
 import { type Counts, prunePlan, roomFor } from "../../../kernels/wfst/plan.ts";
-import { RECORD_BYTES, wordsIn } from "../../../kernels/wfst/records.ts";
+import { integersIn, RECORD_BYTES } from "../../../kernels/wfst/records.ts";
+import { giveBack, take } from "./spare.ts";
 
-/** A fresh buffer's page faults cost more than a short search, so some of this size are reused. */
+/** The least that a history takes. Only the pages that it writes count as memory. */
 const USUAL_BYTES = RECORD_BYTES << 18;
-const MOST_SPARE = 16;
-const spare: Uint8Array[] = [];
 const NONE = new Uint8Array(0);
 
 /** In shared memory, so that a worker thread reads them where they lie. */
@@ -15,15 +15,10 @@ export interface Records extends Counts {
   readonly linkBytes: Uint8Array;
 }
 
-function giveBack(buffer: Uint8Array): void {
-  if (buffer.length === USUAL_BYTES && spare.length < MOST_SPARE) spare.push(buffer);
-}
-
 function grown(buffer: Uint8Array, used: number, wanted: number): Uint8Array {
   if (RECORD_BYTES * wanted <= buffer.length) return buffer;
-  const bytes = Math.max(RECORD_BYTES * roomFor(wanted), USUAL_BYTES);
-  const larger = (bytes === USUAL_BYTES && spare.pop()) || sharedArray(Uint8Array, bytes);
-  larger.set(buffer.subarray(0, RECORD_BYTES * used));
+  const larger = take(Math.max(RECORD_BYTES * roomFor(wanted), USUAL_BYTES));
+  if (used > 0) larger.set(recordsOf(buffer, 0, used));
   giveBack(buffer);
   return larger;
 }
@@ -55,8 +50,8 @@ export class History implements Records {
     const plan = prunePlan(this, latticeBeam);
     const nodes = this.nodeBytes.subarray(0, plan.inputs.nodes);
     const links = this.linkBytes.subarray(0, plan.inputs.links);
-    const padded = new Float32Array(plan.settings.room);
-    if (ends) padded.set(ends);
+    const padded = take(plan.inputs.ends).fill(0, 0, 4 * this.tokens);
+    if (ends) padded.set(bytesOf(ends));
     const counts = Int32Array.of(this.nodes, this.links, this.tokens, 0);
     const { summary } = await submit({
       plan,
@@ -64,7 +59,11 @@ export class History implements Records {
       inputs: { counts, nodes, links, ends: padded },
       into: { keptNodes: nodes, keptLinks: links },
     });
-    [this.nodes, this.links, this.tokens] = wordsIn(summary)[0];
+    giveBack(padded);
+    const kept = integersIn(summary);
+    this.nodes = kept[0];
+    this.links = kept[1];
+    this.tokens = kept[2];
   }
 
   /** No job or worker may still be reading it. */

@@ -1,100 +1,108 @@
-/** A pruned history as a lattice, in an order that no device or cut into chunks changes. */
+/** A pruned history as a lattice. No device or cut into chunks changes the order of a node's links. */
 import { type Graph, wordsOf } from "../../../kernels/wfst/graph.ts";
-import { LINK, NODE, RECORD_WORDS, wordsIn } from "../../../kernels/wfst/records.ts";
+import { integersIn, LINK, NODE, RECORD_WORDS, wordsIn } from "../../../kernels/wfst/records.ts";
 import type { RawLattice } from "../lattice/raw.ts";
 import { zeros } from "../lattice/slab.ts";
 import type { Records } from "./history.ts";
+import { endingOf } from "./trace.ts";
 
-/** A sort key holds a state or an arc above a record's number. */
-const NUMBERS = 2 ** 24;
-
-/** Sorts each run of `keys` that starts at an entry of `starts`, and leaves the records' numbers. */
-function sortRuns(keys: Float64Array, starts: Int32Array): Int32Array {
-  for (let run = 0; run + 1 < starts.length; run++) {
-    const [begin, end] = [starts[run], starts[run + 1]];
-    if (end - begin > 16) keys.subarray(begin, end).sort();
-    for (let next = begin + 1; next < end; next++) {
-      const key = keys[next];
-      let at = next;
-      for (; at > begin && keys[at - 1] > key; at--) keys[at] = keys[at - 1];
-      keys[at] = key;
-    }
+/** Gives each link's place in `link`, by source and then by arc, and fills `first`. */
+function sortLinks(link: Int32Array, { nodes, links }: Records, first: Int32Array): Int32Array {
+  const end = RECORD_WORDS * links;
+  for (let field = 0; field < end; field += RECORD_WORDS) first[link[field + LINK.from]]++;
+  for (let node = 1; node <= nodes; node++) first[node] += first[node - 1];
+  const fields = zeros(Int32Array, links);
+  for (let field = end - RECORD_WORDS; field >= 0; field -= RECORD_WORDS) {
+    fields[--first[link[field + LINK.from]]] = field;
   }
-  const order = zeros(Int32Array, keys.length);
-  for (let at = 0; at < keys.length; at++) order[at] = keys[at] & (NUMBERS - 1);
-  return order;
+  // The CPU lists a node's links in this order already.
+  for (let at = 1; at < links; at++) {
+    const node = link[fields[at] + LINK.from];
+    if (at === first[node] || link[fields[at - 1] + LINK.arc] <= link[fields[at] + LINK.arc])
+      continue;
+    fields
+      .subarray(first[node], first[node + 1])
+      .sort((a, b) => link[a + LINK.arc] - link[b + LINK.arc]);
+    at = first[node + 1];
+  }
+  return fields;
 }
 
-/** The start, and then by frame and state. */
-function orderNodes(node: Int32Array, nodes: number): Int32Array {
-  const keys = zeros(Float64Array, nodes);
-  const starts = [1];
-  for (let at = 1; at < nodes; at++) {
-    const field = RECORD_WORDS * at;
-    keys[at] = node[field + NODE.state] * NUMBERS + at;
-    if (node[field + NODE.frame] !== node[field - RECORD_WORDS + NODE.frame]) starts.push(at);
+/** A token that ends too dearly is only passed through. */
+function finalCosts(
+  graph: Graph,
+  records: Records,
+  ended: boolean,
+  beam: number,
+  nodes: number,
+): Float32Array {
+  const { final, extras } = endingOf(graph, records, ended);
+  const node = integersIn(records.nodeBytes);
+  const costs = zeros(Float32Array, nodes).fill(Infinity);
+  for (let token = 0, at = records.nodes - records.tokens; at < records.nodes; token++, at++) {
+    if (extras[token] > Math.fround(beam) || extras[token] === Infinity) continue;
+    costs[at] = final ? graph.finals[node[RECORD_WORDS * at + NODE.state]] : 0;
   }
-  starts.push(nodes);
-  return sortRuns(keys, new Int32Array(starts));
+  return costs;
 }
 
-/** By source and arc. */
-function orderLinks(link: Int32Array, links: number, numberOf: Int32Array): Int32Array {
-  const starts = zeros(Int32Array, numberOf.length + 1);
-  for (let at = 0; at < links; at++) starts[numberOf[link[RECORD_WORDS * at + LINK.from]]]++;
-  for (let node = 1; node < starts.length; node++) starts[node] += starts[node - 1];
-  const keys = zeros(Float64Array, links);
-  for (let at = links - 1; at >= 0; at--) {
-    const field = RECORD_WORDS * at;
-    keys[--starts[numberOf[link[field + LINK.from]]]] = link[field + LINK.arc] * NUMBERS + at;
-  }
-  return sortRuns(keys, starts);
-}
-
-/** `finals` holds the final cost of each of the tokens. An arc of several words becomes a chain. */
-export function rawLattice(graph: Graph, records: Records, finals: Float32Array): RawLattice {
-  const [node] = wordsIn(records.nodeBytes);
+/** Of a history that has had its last pruning. An arc of several words becomes a chain. */
+export function rawLattice(
+  graph: Graph,
+  records: Records,
+  ended: boolean,
+  beam: number,
+): RawLattice {
+  const node = integersIn(records.nodeBytes);
   const [link, linkReal] = wordsIn(records.linkBytes);
+  const { label, weight, word, phrases } = graph;
   let added = 0;
-  for (let at = 0; graph.phrases.length > 0 && at < records.links; at++) {
+  for (let at = 0; phrases.length > 0 && at < records.links; at++) {
     added += wordsOf(graph, link[RECORD_WORDS * at + LINK.arc]).length - 1;
   }
-  const [nodes, links] = [records.nodes + added, records.links + added];
-  const [frame, finalCost] = [zeros(Int32Array, nodes), zeros(Float32Array, nodes).fill(Infinity)];
-  const numberOf = zeros(Int32Array, records.nodes);
-  const firstToken = records.nodes - records.tokens;
-  const nodeOrder = orderNodes(node, records.nodes);
-  for (let number = 0; number < nodeOrder.length; number++) {
-    const old = nodeOrder[number];
-    numberOf[old] = number;
-    frame[number] = node[RECORD_WORDS * old + NODE.frame];
-    if (old >= firstToken) finalCost[number] = finals[old - firstToken];
-  }
+  const nodes = records.nodes + added;
+  const links = records.links + added;
+  const frame = zeros(Int32Array, nodes);
+  for (let at = 0; at < records.nodes; at++) frame[at] = node[RECORD_WORDS * at + NODE.frame];
 
-  const [source, target, inputLabel, outputLabel] = [0, 1, 2, 3].map(() =>
-    zeros(Int32Array, links),
-  );
-  const [graphCost, acousticCost] = [zeros(Float32Array, links), zeros(Float32Array, links)];
-  let [at, fresh] = [0, records.nodes];
-  const linkOrder = orderLinks(link, records.links, numberOf);
-  for (let rank = 0; rank < linkOrder.length; rank++) {
-    const field = RECORD_WORDS * linkOrder[rank];
+  const first = zeros(Int32Array, nodes + 1);
+  const fields = sortLinks(link, records, first);
+  const target = zeros(Int32Array, links);
+  const inputLabel = zeros(Int32Array, links);
+  const outputLabel = zeros(Int32Array, links);
+  const graphCost = zeros(Float32Array, links);
+  const acousticCost = zeros(Float32Array, links);
+  for (let at = 0, fresh = records.nodes; at < fields.length; at++) {
+    const field = fields[at];
     const arc = link[field + LINK.arc];
-    const to = numberOf[link[field + LINK.to]];
-    source[at] = numberOf[link[field + LINK.from]];
-    inputLabel[at] = graph.label[arc];
-    graphCost[at] = graph.weight[arc];
+    const to = link[field + LINK.to];
+    target[at] = to;
+    inputLabel[at] = label[arc];
+    outputLabel[at] = word[arc];
+    graphCost[at] = weight[arc];
     acousticCost[at] = linkReal[field + LINK.acoustic];
-    const words = graph.word[arc] < 0 ? wordsOf(graph, arc) : undefined;
-    outputLabel[at] = words ? words[0] : graph.word[arc];
-    for (let place = 1; words && place < words.length; place++) {
+    if (word[arc] >= 0) continue;
+    const words = wordsOf(graph, arc);
+    outputLabel[at] = words[0];
+    for (let place = 1, last = at; place < words.length; place++, fresh++) {
+      target[last] = fresh;
+      last = first[fresh];
+      first[fresh + 1] = last + 1;
       frame[fresh] = frame[to];
-      target[at++] = fresh;
-      source[at] = fresh++;
-      outputLabel[at] = words[place];
+      target[last] = to;
+      outputLabel[last] = words[place];
     }
-    target[at++] = to;
   }
-  const arcs = { source, target, inputLabel, outputLabel, graphCost, acousticCost };
-  return { nodes, frame, finalCost, ...arcs };
+  const finalCost = finalCosts(graph, records, ended, beam, nodes);
+  return {
+    nodes,
+    frame,
+    finalCost,
+    first,
+    target,
+    inputLabel,
+    outputLabel,
+    graphCost,
+    acousticCost,
+  };
 }

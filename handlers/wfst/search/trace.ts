@@ -1,6 +1,6 @@
 /** Reads the best path out of a history, and the part of it that all tokens share. */
 import { type Graph, wordsOf } from "../../../kernels/wfst/graph.ts";
-import { NODE, RECORD_WORDS, wordsIn } from "../../../kernels/wfst/records.ts";
+import { integersIn, NODE, RECORD_WORDS, wordsIn } from "../../../kernels/wfst/records.ts";
 import { refuse } from "../../errors.ts";
 import type { Records } from "./history.ts";
 
@@ -21,7 +21,7 @@ export const EMPTY_PATH: Path = {
   acousticCost: 0,
 };
 
-export interface Ending {
+interface Ending {
   readonly best: number;
   /** Whether final costs count: they were asked for, and some token has one. */
   readonly final: boolean;
@@ -33,19 +33,21 @@ export interface Ending {
 export function endingOf({ finals }: Graph, records: Records, last: boolean): Ending {
   const [whole, real] = wordsIn(records.nodeBytes);
   const first = records.nodes - records.tokens;
-  const stateOf = (token: number): number => whole[RECORD_WORDS * (first + token) + NODE.state];
+  const begin = RECORD_WORDS * first;
   let final = false;
   for (let token = 0; last && token < records.tokens; token++) {
-    final ||= finals[stateOf(token)] < Infinity;
+    final ||= finals[whole[begin + RECORD_WORDS * token + NODE.state]] < Infinity;
   }
   const totals = new Float64Array(records.tokens);
   let best = 0;
-  for (let token = 0; token < totals.length; token++) {
-    const cost = real[RECORD_WORDS * (first + token) + NODE.cost];
-    totals[token] = cost + (final ? finals[stateOf(token)] : 0);
-    if ((totals[token] - totals[best] || stateOf(token) - stateOf(best)) < 0) best = token;
+  for (let token = 0, at = begin; token < totals.length; token++, at += RECORD_WORDS) {
+    const state = whole[at + NODE.state];
+    totals[token] = real[at + NODE.cost] + (final ? finals[state] : 0);
+    const bestState = whole[begin + RECORD_WORDS * best + NODE.state];
+    if ((totals[token] - totals[best] || state - bestState) < 0) best = token;
   }
-  const extras = new Float32Array(totals.map((total) => total - totals[best]));
+  const extras = new Float32Array(totals.length);
+  for (let token = 0; token < totals.length; token++) extras[token] = totals[token] - totals[best];
   return { best: first + best, final, extras };
 }
 
@@ -69,9 +71,19 @@ function joined(before: Int32Array, after: readonly number[]): Int32Array {
 }
 
 /** `before` leads to the root. Costs add up in the path's order, however it was cut. */
-function follow(graph: Graph, records: Records, before: Path, chain: readonly number[]): Path {
+function follow(
+  graph: Graph,
+  records: Records,
+  before: Path,
+  chain: readonly number[],
+  finalCost: number,
+): Path {
   const [whole, real] = wordsIn(records.nodeBytes);
-  const [wordIds, wordFrames, alignment]: number[][] = [[], [], []];
+  const wordIds: number[] = [];
+  const wordFrames: number[] = [];
+  let frames = before.alignment.length;
+  const alignment = new Int32Array(frames + chain.length);
+  alignment.set(before.alignment);
   let { graphCost, acousticCost } = before;
   for (let step = chain.length - 2; step >= 0; step--) {
     const at = RECORD_WORDS * chain[step];
@@ -79,7 +91,7 @@ function follow(graph: Graph, records: Records, before: Path, chain: readonly nu
     const label = graph.label[arc];
     graphCost += graph.weight[arc];
     acousticCost += real[at + NODE.acoustic];
-    if (label !== 0) alignment.push(label);
+    if (label !== 0) alignment[frames++] = label;
     if (graph.word[arc] === 0) continue;
     const words = wordsOf(graph, arc);
     for (let place = words[0] === 0 ? 1 : 0; place < words.length; place++) {
@@ -90,8 +102,8 @@ function follow(graph: Graph, records: Records, before: Path, chain: readonly nu
   return {
     wordIds: joined(before.wordIds, wordIds),
     wordFrames: joined(before.wordFrames, wordFrames),
-    alignment: joined(before.alignment, alignment),
-    graphCost,
+    alignment: alignment.subarray(0, frames),
+    graphCost: graphCost + finalCost,
     acousticCost,
   };
 }
@@ -109,7 +121,7 @@ function sharedFrom(whole: Int32Array, records: Records, chain: readonly number[
   return shared - 1;
 }
 
-export interface Trace extends Ending {
+export interface Trace extends Omit<Ending, "best"> {
   readonly path: Path;
   /** Before the utterance ends: the path that can no longer change, and its last node. */
   readonly trunk?: { readonly path: Path; readonly node: number };
@@ -121,14 +133,13 @@ export function trace(
   before: Path,
   goal: "final" | "cheapest" | "trunk",
 ): Trace {
-  const end = endingOf(graph, records, goal === "final");
-  const [whole] = wordsIn(records.nodeBytes);
-  const chain = chainOf(whole, records.nodes, end.best);
-  const path = follow(graph, records, before, chain);
-  if (goal !== "trunk") {
-    const final = end.final ? graph.finals[whole[RECORD_WORDS * end.best + NODE.state]] : 0;
-    return { ...end, path: { ...path, graphCost: path.graphCost + final } };
-  }
+  const { best, final, extras } = endingOf(graph, records, goal === "final");
+  const whole = integersIn(records.nodeBytes);
+  const chain = chainOf(whole, records.nodes, best);
+  const finalCost = final ? graph.finals[whole[RECORD_WORDS * best + NODE.state]] : 0;
+  const path = follow(graph, records, before, chain, finalCost);
+  if (goal !== "trunk") return { final, extras, path };
   const shared = chain.slice(sharedFrom(whole, records, chain));
-  return { ...end, path, trunk: { path: follow(graph, records, before, shared), node: shared[0] } };
+  const trunk = { path: follow(graph, records, before, shared, 0), node: shared[0] };
+  return { final, extras, path, trunk };
 }

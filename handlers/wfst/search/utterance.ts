@@ -1,19 +1,17 @@
 /** One utterance of a request: from its frames and `state` to its result. */
-import type { Graph } from "../../../kernels/wfst/graph.ts";
-import { NODE, RECORD_WORDS, wordsIn } from "../../../kernels/wfst/records.ts";
+import { integersIn, NODE, RECORD_WORDS } from "../../../kernels/wfst/records.ts";
 import { keyOf } from "../../kaldi/ark.ts";
 import type { Row } from "../../operation.ts";
 import type { StateParameters } from "../../state.ts";
 import type { StateText } from "../../state-text.ts";
 import { type SymbolTable, textOf } from "../fst/symbols.ts";
-import { type LatticeOutputs, type LatticeSettings, latticeOutputs } from "../lattice/outputs.ts";
-import type { RawLattice } from "../lattice/raw.ts";
+import type { LatticeOutputs, LatticeSettings } from "../lattice/outputs.ts";
 import type { Chunk, Searcher } from "./advance.ts";
-import { History, type Records } from "./history.ts";
+import { finishLattice } from "./finish-lattice.ts";
+import { History } from "./history.ts";
 import { offloadIfLarge } from "./offload-large.ts";
-import { rawLattice } from "./raw-lattice.ts";
 import { newStream, openStream, sealStream } from "./stream.ts";
-import { endingOf, type Trace, trace } from "./trace.ts";
+import { type Trace, trace } from "./trace.ts";
 
 /** Worker threads look for it here. */
 export { trace };
@@ -34,23 +32,6 @@ export interface Part extends Chunk {
 
 export interface Decoded extends Partial<Omit<LatticeOutputs, "fields">> {
   readonly row: Row;
-}
-
-/** Of a history that has had its last pruning. A token that ends too dearly is only passed through. */
-export function finishLattice(
-  graph: Graph,
-  records: Records,
-  ended: boolean,
-  beam: number,
-): RawLattice {
-  const { final, extras } = endingOf(graph, records, ended);
-  const [nodes] = wordsIn(records.nodeBytes);
-  const finals = extras.map((extra, token) => {
-    const state = nodes[RECORD_WORDS * (records.nodes - records.tokens + token) + NODE.state];
-    if (extra > Math.fround(beam) || extra === Infinity) return Infinity;
-    return final ? graph.finals[state] : 0;
-  });
-  return rawLattice(graph, records, finals);
 }
 
 async function decodeIn(
@@ -78,19 +59,16 @@ async function decodeIn(
     goal,
   );
   const { path, trunk } = traced;
-  const words = (ids: Int32Array): string | undefined => symbols && textOf(symbols, ids);
-  const alignment = new Int32Array(progress.frames);
-  alignment.set(path.alignment);
-  const streamed = part.state !== undefined || !last;
+  let { alignment } = path;
+  if (alignment.length < progress.frames) {
+    alignment = new Int32Array(progress.frames);
+    alignment.set(path.alignment);
+  }
   const sure = (trunk?.path ?? path).wordIds.length;
-  const [committed, partial] = [
-    path.wordIds.slice(stream.committed, sure),
-    path.wordIds.slice(sure),
-  ];
   const row: Row = {
     key: part.key,
     wordIds: path.wordIds,
-    text: words(path.wordIds),
+    text: symbols && textOf(symbols, path.wordIds),
     ok: last ? traced.final : alive,
     cost: path.graphCost + acousticScale * path.acousticCost,
     graphCost: path.graphCost,
@@ -100,36 +78,37 @@ async function decodeIn(
     diedInFrame: alive ? undefined : progress.decoded,
     tokens: progress.tokensMade,
     arcsVisited: progress.arcsVisited,
-    ...(streamed && {
-      committed,
-      committedText: words(committed),
-      partial,
-      partialText: words(partial),
-    }),
   };
+  if (part.state !== undefined || !last) {
+    const committed = path.wordIds.slice(stream.committed, sure);
+    const partial = path.wordIds.slice(sure);
+    Object.assign(row, {
+      committed,
+      committedText: symbols && textOf(symbols, committed),
+      partial,
+      partialText: symbols && textOf(symbols, partial),
+    });
+  }
 
   if (trunk) {
     // A lattice needs its whole past. A best path needs nothing before the trunk's end.
     const cut = latticeBeam === undefined;
-    if (cut) wordsIn(history.nodeBytes)[0][RECORD_WORDS * trunk.node + NODE.back] = -1;
+    if (cut) integersIn(history.nodeBytes)[RECORD_WORDS * trunk.node + NODE.back] = -1;
     await history.prune(searcher.submit, latticeBeam);
     const next = { progress, settled: cut ? trunk.path : settled, committed: sure };
     return { row: { ...row, state: await sealStream(parameters, next, history) } };
   }
   if (latticeBeam === undefined) return { row };
   await history.prune(searcher.submit, latticeBeam, traced.extras);
-  const size = history.nodes + history.links;
-  const raw = await offloadIfLarge(
-    size,
-    import.meta.url,
-    finishLattice,
+  const { fields, archive, warning } = await finishLattice({
     graph,
-    history,
-    alive,
-    latticeBeam,
-  );
-  const { fields, ...rest } = await latticeOutputs(raw, keyOf(part, part.index), lattice, symbols);
-  return { row: { ...row, ...fields }, ...rest };
+    records: history,
+    ended: alive,
+    key: keyOf(part, part.index),
+    settings: lattice,
+    symbols,
+  });
+  return { row: Object.assign(row, fields), archive, warning };
 }
 
 /** Enough to keep many threads, or a GPU's groups, busy. */

@@ -1,6 +1,10 @@
 import { describe, expect, test } from "vitest";
 import type { Row } from "../../../handlers/operation.ts";
-import { type LatticeSettings, latticeOutputs } from "../../../handlers/wfst/lattice/outputs.ts";
+import {
+  type LatticeOutputs,
+  type LatticeSettings,
+  latticeOutputs,
+} from "../../../handlers/wfst/lattice/outputs.ts";
 import type { RawLattice } from "../../../handlers/wfst/lattice/raw.ts";
 import { Random } from "../../support/channel.ts";
 import { FILES } from "./fixtures.ts";
@@ -28,12 +32,16 @@ const SETTINGS: LatticeSettings = {
 /** The last node is final. */
 function latticeOf(links: readonly Link[], finalCost = 0): RawLattice {
   const nodes = links.reduce((most, link) => Math.max(most, link[1] + 1), 0);
-  const column = (k: number): number[] => links.map((link) => link[k]);
+  const sorted = links.toSorted((a, b) => a[0] - b[0]);
+  const first = new Int32Array(nodes + 1);
+  for (const [source] of links) first[source + 1]++;
+  for (let node = 0; node < nodes; node++) first[node + 1] += first[node];
+  const column = (k: number): number[] => sorted.map((link) => link[k]);
   return {
     nodes,
     frame: new Int32Array(nodes),
     finalCost: new Float32Array(nodes).fill(Infinity).fill(finalCost, -1),
-    source: Int32Array.from(column(0)),
+    first,
     target: Int32Array.from(column(1)),
     inputLabel: Int32Array.from(column(2)),
     outputLabel: Int32Array.from(column(3)),
@@ -43,7 +51,7 @@ function latticeOf(links: readonly Link[], finalCost = 0): RawLattice {
 }
 
 const outputsOf = (raw: RawLattice, change: Partial<LatticeSettings> = {}) =>
-  latticeOutputs(raw, "utt", { ...SETTINGS, ...change });
+  latticeOutputs(raw, "utt", { ...SETTINGS, ...change }, undefined, false) as LatticeOutputs;
 const costOf = (path: Path): number => path.graph + SETTINGS.acousticScale * path.acoustic;
 const join = (...parts: string[]): string => parts.filter((p) => p && p !== "0").join("_");
 
@@ -108,20 +116,20 @@ describe("formats", () => {
     ["raw", "openfst", "0 1 1 7 -0.625\n0 1 2 8 7.5\n1 2 3 0 0.03125\n2 0.25\n"],
     ["word", "kaldi", "utt_\n0 1 7 0.5,-2.25,1\n0 1 8 1.5,12,2\n1 0.25,0.0625,3\n\n"],
     ["word", "openfst", "0 1 7 7 -0.625\n0 1 8 8 7.5\n1 0.28125\n"],
-  ] as const)("a %s lattice as %s text", async (lattice, latticeFormat, text) => {
-    const { fields } = await outputsOf(raw, { lattice, latticeFormat });
+  ] as const)("a %s lattice as %s text", (lattice, latticeFormat, text) => {
+    const { fields } = outputsOf(raw, { lattice, latticeFormat });
     expect(fields.lattice).toBe(text.replaceAll(" ", "\t").replace("_", " "));
   });
 
-  test("a raw archive is what Kaldi's code writes, but for the optional properties", async () => {
-    const { archive = [] } = await outputsOf(raw, { lattice: "raw" });
+  test("a raw archive is what Kaldi's code writes, but for the optional properties", () => {
+    const { archive = [] } = outputsOf(raw, { lattice: "raw" });
     const theirs = Buffer.concat([Buffer.from("utt "), FILES.lattice]);
     theirs.writeBigUInt64LE(3n, theirs.indexOf("lattice4") + 16);
     expect(Buffer.from(archive)).toEqual(theirs);
   });
 
-  test("a compact archive has the labels after each pair of costs", async () => {
-    const archive = Buffer.from((await outputsOf(raw)).archive ?? []);
+  test("a compact archive has the labels after each pair of costs", () => {
+    const archive = Buffer.from(outputsOf(raw).archive ?? []);
     const ints = (...values: number[]): Buffer => Buffer.from(Int32Array.from(values).buffer);
     const costs = (...values: number[]): Buffer => Buffer.from(Float32Array.from(values).buffer);
     expect(archive.subarray(archive.indexOf("compactlattice44") + 16)).toEqual(
@@ -141,24 +149,24 @@ describe("formats", () => {
     );
   });
 
-  test.each(["raw", "word"] as const)("an empty %s lattice", async (lattice) => {
-    const { fields, warning } = await outputsOf(latticeOf([]), { lattice, nBest: 2 });
+  test.each(["raw", "word"] as const)("an empty %s lattice", (lattice) => {
+    const { fields, warning } = outputsOf(latticeOf([]), { lattice, nBest: 2 });
     expect(fields).toEqual({ lattice: "utt \n\n", latticeStates: 0, latticeArcs: 0, nBest: [] });
     expect(warning).toBeUndefined();
   });
 });
 
 describe("determinisation", () => {
-  test("keeps each word sequence once, with the costs and labels of its best path", async () => {
+  test("keeps each word sequence once, with the costs and labels of its best path", () => {
     const random = new Random(1);
     for (let trial = 0; trial < 60; trial++) {
       const links = randomLinks(random);
       const raw = latticeOf(links, 0.5);
-      const all = pathsOf((await outputsOf(raw, { lattice: "raw" })).fields.lattice);
+      const all = pathsOf(outputsOf(raw, { lattice: "raw" }).fields.lattice);
       const best = [...new Map(all.toReversed().map((path) => [path.words, path])).values()].sort(
         (a, b) => costOf(a) - costOf(b),
       );
-      const { fields } = await outputsOf(raw, { nBest: 20 });
+      const { fields } = outputsOf(raw, { nBest: 20 });
       const ours = pathsOf(fields.lattice);
       expect(ours.map((p) => `${p.words} ${p.labels}`)).toEqual(
         best.map((p) => `${p.words} ${p.labels}`),
@@ -171,30 +179,30 @@ describe("determinisation", () => {
         (fields.nBest as Row[]).map((h) => [(h.wordIds as Int32Array).join("_"), h.cost]),
       ).toEqual(best.slice(0, 20).map((path) => [path.words, expect.closeTo(costOf(path), 4)]));
 
-      const narrow = pathsOf((await outputsOf(raw, { latticeBeam: 2 })).fields.lattice);
+      const narrow = pathsOf(outputsOf(raw, { latticeBeam: 2 }).fields.lattice);
       const within = (paths: Path[]): string[] =>
         paths.filter((path) => costOf(path) <= costOf(best[0]) + 2).map((path) => path.words);
       expect(within(narrow)).toEqual(within(best));
-      const reversed = await outputsOf(latticeOf(links.toReversed(), 0.5));
+      const reversed = outputsOf(latticeOf(links.toReversed(), 0.5));
       expect(reversed.fields.lattice).toBe(fields.lattice);
     }
   });
 
-  test("narrows the beam to fit maxLatticeArcs, and keeps the best path", async () => {
+  test("narrows the beam to fit maxLatticeArcs, and keeps the best path", () => {
     const raw = latticeOf(choices(10, (step) => step + 1));
-    const { fields, warning } = await outputsOf(raw, { maxLatticeArcs: 13 });
+    const { fields, warning } = outputsOf(raw, { maxLatticeArcs: 13 });
     expect(fields).toMatchObject({ latticeArcs: 13, latticeBeam: 4 });
     expect(warning).toMatch(/maxLatticeArcs/);
-    expect((await outputsOf(raw, { maxLatticeArcs: 1 })).fields.latticeArcs).toBe(10);
+    expect(outputsOf(raw, { maxLatticeArcs: 1 }).fields.latticeArcs).toBe(10);
   });
 
-  test("lists a few of 2^3000 ties, on a worker thread", async () => {
-    const { fields, warning } = await outputsOf(latticeOf(choices(3000, () => 0)), { nBest: 5 });
+  test("lists a few of 2^3000 ties, on a worker thread", () => {
+    const { fields, warning } = outputsOf(latticeOf(choices(3000, () => 0)), { nBest: 5 });
     expect(new Set((fields.nBest as Row[]).map((each) => String(each.wordIds))).size).toBe(5);
     expect([fields.latticeStates, fields.latticeArcs, warning]).toEqual([3001, 6000, undefined]);
   });
 
-  test("goes round epsilon cycles, with or without a word", async () => {
+  test("goes round epsilon cycles, with or without a word", () => {
     const links = [
       [0, 1, 0, 0, 0.1, 0],
       [1, 2, 0, 0, 0.2, 0],
@@ -202,7 +210,7 @@ describe("determinisation", () => {
       [2, 1, 0, 5, 1, 0],
       [1, 3, 1, 6, 0, 0],
     ];
-    const { fields } = await outputsOf(latticeOf(links), { nBest: 3 });
+    const { fields } = outputsOf(latticeOf(links), { nBest: 3 });
     expect((fields.nBest as Row[]).map((h) => [String(h.wordIds), h.cost])).toEqual([
       ["6", expect.closeTo(0.1, 4)],
       ["5,6", expect.closeTo(1.3, 4)],

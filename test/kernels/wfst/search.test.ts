@@ -26,7 +26,7 @@ test.each(["two-level", "one-level"])(
 );
 
 test("frames that outgrow their room, and a history that is pruned on the way, change nothing", async () => {
-  const problem = randomCase(1, 6000, 36, 256);
+  const problem = randomCase(1, 6000, 60, 256);
   const rooms = new Set<number>();
   let prunings = 0;
   const watch: Submit = (job) => {
