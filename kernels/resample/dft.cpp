@@ -11,12 +11,24 @@ namespace softbit::SOFTBIT_ISA {
 namespace {
 
 constexpr int kWide = kLanes<float>;
-// Of the taps, in half samples, kLead come before the output's own sample.
-constexpr int kTaps = 16, kLead = 7, kTileOutputs = 512;
+// An output reads kSpan samples, from kLead before its own, and the midpoint before each.
+constexpr int kSpan = 8, kLead = 3, kTaps = 2 * kSpan;
+constexpr int kMostTileOutputs = 512;
 
+// The samples' taps, and then the midpoints'.
 struct Taps {
   F32 vectors[kTaps / kWide];
 };
+
+// The values that meet vector v of the taps.
+SOFTBIT_INLINE F32 window(const float* samples, const float* midpoints, [[maybe_unused]] int v) {
+#ifdef __AVX512VBMI__
+  return (F32)_mm512_insertf32x8(_mm512_castps256_ps512(load<__m256>(samples)),
+                                 load<__m256>(midpoints), 1);
+#else
+  return load<F32>((v * kWide < kSpan ? samples : midpoints) + v * kWide % kSpan);
+#endif
+}
 
 // The taps of least squared error over half the band, for phases 0 to `phases` + 1.
 std::vector<Taps> tapsFor(int phases) {
@@ -38,12 +50,13 @@ std::vector<Taps> tapsFor(int phases) {
   for (int phase = 0; phase <= phases; phase++) {
     double taps[kTaps];
     for (int i = 0; i < kTaps; i++) {
-      taps[i] = sinc(i - kLead - 2.0 * phase / phases);
+      taps[i] = sinc(i - 2 * kLead - 1 - 2.0 * phase / phases);
       for (int j = 0; j < i; j++) taps[i] -= lu[i][j] * taps[j];
     }
     for (int i = kTaps - 1; i >= 0; i--) {
       for (int j = i + 1; j < kTaps; j++) taps[i] -= lu[i][j] * taps[j];
-      bank[phase].vectors[i / kWide][i % kWide] = taps[i] /= lu[i][i];
+      const int at = i / 2 + (i % 2 ? 0 : kSpan);
+      bank[phase].vectors[at / kWide][at % kWide] = taps[i] /= lu[i][i];
     }
   }
   return bank;
@@ -56,7 +69,8 @@ class DftResampler final : public ItemKernel {
       : spacing_(settings),
         length_(settings.integer("length", 1, std::min<int>(1 << 17, (1 << 22) / spacing_.phases))),
         outputs_(settings.integer("outputs", 1, 1 << 30)),
-        room_(2 * length_ + kTaps),
+        repeats_(spacing_.up <= kMostTileOutputs),
+        tile_(repeats_ ? kMostTileOutputs / spacing_.up * spacing_.up : kMostTileOutputs / 4),
         bank_(tapsFor(spacing_.phases)),
         midpoints_(length_) {}
 
@@ -65,22 +79,39 @@ class DftResampler final : public ItemKernel {
   }
 
   void runItems(std::span<const Item> items) const override {
-    const auto work = inScratch<Midpoints::Work>(midpoints_, Parts * room_);
-    float* const halves = (float*)work.matrix;
+    const Work work = inScratch<Work>(midpoints_);
+    const auto [samples, midpoints] = std::pair(work.samples, work.midpoints);
     midpoints_.prepare(work);
+    if (repeats_) planTile({}, std::min(tile_, outputs_), work);
     for (const Item& item : items) {
-      const F32 scale = normalisingScale(peakOf(item[0]));
-      read(item[0], scale[0], work.samples.re, work.samples.im);
+      const float scale = normalisingScale(peakOf(item[0]))[0];
+      read(item[0], scale, samples.re, samples.im);
       midpoints_.find(work);
-      interleave(work.samples.re, work.midpoints.re, halves);
-      if (Parts == 2) interleave(work.samples.im, work.midpoints.im, halves + room_);
-      lookUp(halves, 1 / scale, item[1]);
+      for (float* plane : {samples.re, samples.im, midpoints.re, midpoints.im}) wrapAround(plane);
+      Position position{};
+      for (int done = 0; done < outputs_; done += tile_) {
+        const int count = std::min(tile_, outputs_ - done);
+        const int64_t first = repeats_ ? done / spacing_.up * spacing_.down : 0;
+        if (!repeats_) position = planTile(position, count, work);
+        filter(work, first, count, 1 / scale, item[1] + done * kBytes);
+      }
     }
   }
 
  private:
   static constexpr size_t kBytes = Parts * sizeof(float);
   static constexpr int kAtOnce = 4 / Parts;
+
+  struct Work : Midpoints::Work {
+    // For each output of a tile: its taps, and its sample.
+    Taps* taps;
+    int64_t* starts;
+
+    Work(Arena& arena, const Midpoints& sizes)
+        : Midpoints::Work(arena, sizes),
+          taps(arena.take<Taps>(kMostTileOutputs)),
+          starts(arena.take<int64_t>(kMostTileOutputs)) {}
+  };
 
   F32 peakOf(const uint8_t* samples) const {
     int32_t peak = 0;
@@ -98,63 +129,68 @@ class DftResampler final : public ItemKernel {
     }
   }
 
-  // One period at twice the rate, with enough of its neighbours for the taps.
-  void interleave(const float* __restrict samples, const float* __restrict midpoints,
-                  float* __restrict halves) const {
-    const int64_t period = 2 * length_;
-    for (int64_t n = 0; n < period / 2; n++) {
-      halves[kLead + 2 * n] = samples[n], halves[kLead + 2 * n + 1] = midpoints[n];
-    }
-    for (int at = kLead - 1; at >= 0; at--) halves[at] = halves[at + period];
-    for (int at = kLead; at < kTaps; at++) halves[at + period] = halves[at];
-  }
-
-  void lookUp(const float* halves, F32 gain, uint8_t* resampled) const {
-    float results[kTileOutputs * Parts];
-    Position position{};
-    for (int done = 0; done < outputs_; done += kTileOutputs) {
-      const int count = std::min(kTileOutputs, outputs_ - done);
-      const int whole = (count + kWide - 1) / kWide * kWide;
-      position = filter(halves, position, whole, results);
-      for (int at = 0; at < whole * Parts; at += kWide) {
-        store(results + at, clampFinite(load<F32>(results + at) * gain, FLT_MAX));
-      }
-      std::memcpy(resampled + done * kBytes, results, count * kBytes);
+  void wrapAround(float* plane) const {
+    for (int n = 0; n < kSpan / 2; n++) {
+      plane[length_ + n] = plane[n], plane[-1 - n] = plane[length_ - 1 - n];
     }
   }
 
   // Returns the position after the last output.
-  [[gnu::noinline]] Position filter(const float* halves, Position position, int count,
-                                    float* results) const {
+  Position planTile(Position position, int count, const Work& work) const {
     const Spacing spacing = spacing_;
-    const int64_t last = length_ - 1, room = room_;
     const Taps* const bank = bank_.data();
-    for (int done = 0; done < count; done += kAtOnce) {
-      F32 sums[4] = {};
-#pragma GCC unroll 4
-      for (int o = 0; o < kAtOnce; o++, spacing.advance(position)) {
-        const Taps* const taps = bank + spacing.phaseOf(position);
-        const float* const from = halves + 2 * std::min(position.sample, last);
-        const F32 share = splat<F32>(spacing.shareOf(position));
-#pragma GCC unroll 4
-        for (int v = 0; v < kTaps / kWide; v++) {
-          const F32 here = taps[0].vectors[v];
-          const F32 weights = multiplyAdd(share, taps[1].vectors[v] - here, here);
-          for (int part = 0; part < Parts; part++) {
-            F32& sum = sums[o * Parts + part];
-            sum = multiplyAdd(weights, load<F32>(from + part * room + v * kWide), sum);
-          }
-        }
+    Taps* const taps = work.taps;
+    int64_t* const starts = work.starts;
+    for (int m = 0; m < (count + kAtOnce - 1) / kAtOnce * kAtOnce; m++, spacing.advance(position)) {
+      const Taps* const phase = bank + spacing.phaseOf(position);
+      const F32 share = splat<F32>(spacing.shareOf(position));
+      for (int v = 0; v < kTaps / kWide; v++) {
+        const F32 here = phase[0].vectors[v];
+        taps[m].vectors[v] = multiplyAdd(share, phase[1].vectors[v] - here, here);
       }
-      store(results + done * Parts, totals(sums));
+      starts[m] = position.sample;
     }
     return position;
   }
 
+  void filter(const Work work, int64_t first, int count, float gain, uint8_t* resampled) const {
+    const int64_t last = length_ - 1;
+    const auto outputsFrom = [&](int64_t m) __attribute__((always_inline)) {
+      F32 sums[4];
+#pragma GCC unroll 4
+      for (int i = 0; i < 4; i++) {
+        const int64_t output = m + i / Parts;
+        const int64_t at = std::min(first + work.starts[output], last) - kLead;
+        const float* const samples = (i % Parts ? work.samples.im : work.samples.re) + at;
+        const float* const before = (i % Parts ? work.midpoints.im : work.midpoints.re) + at - 1;
+        const F32* const taps = work.taps[output].vectors;
+        sums[i] = taps[0] * window(samples, before, 0);
+#pragma GCC unroll 4
+        for (int v = 1; v < kTaps / kWide; v++) {
+          sums[i] = multiplyAdd(taps[v], window(samples, before, v), sums[i]);
+        }
+      }
+      return fold(sums);
+    };
+    F32 folded[kMostTileOutputs / kAtOnce];
+    for (int64_t m = 0; m < count; m += kAtOnce) folded[size_t(m) / kAtOnce] = outputsFrom(m);
+    const auto finished = [&](size_t at) {
+      return clampFinite(totalsOfFolded(folded + at / 16) * gain, FLT_MAX);
+    };
+    size_t at = 0;
+    for (; at + kVectorBytes <= count * kBytes; at += kVectorBytes) {
+      store(resampled + at, finished(at));
+    }
+    if (at == count * kBytes) return;
+    const F32 rest = finished(at);
+    std::memcpy(resampled + at, &rest, count * kBytes - at);
+  }
+
   const Spacing spacing_;
   const int length_, outputs_;
-  // The floats of one part at twice the rate.
-  const size_t room_;
+  // A ratio in small terms has whole periods in a tile, so that all tiles share their taps.
+  const bool repeats_;
+  const int tile_;
   const std::vector<Taps> bank_;
   const Midpoints midpoints_;
 };

@@ -64,12 +64,16 @@ SOFTBIT_INLINE void transposeSquare(C32* from, C32* to) {
 
 }  // namespace
 
-Midpoints::Work::Work(Arena& arena, const Midpoints& sizes, size_t spareFloats) {
-  const size_t points = sizes.size_ + kWide, line = sizes.groups_ * kWide;
+Midpoints::Work::Work(Arena& arena, const Midpoints& sizes) {
+  const size_t line = sizes.groups_ * kWide;
   const size_t entries = vectorsOf(sizes.height_) * line;
-  samples = {arena.take<float>(points), arena.take<float>(points)};
-  midpoints = {arena.take<float>(points), arena.take<float>(points)};
-  matrix = arena.take<C32>(std::max(entries, spareFloats / (2 * kWide) + 1));
+  const auto plane = [&] {
+    arena.take<float>(kMargin);
+    return arena.take<float>(sizes.size_ + kMargin);
+  };
+  samples = {plane(), plane()};
+  midpoints = {plane(), plane()};
+  matrix = arena.take<C32>(entries);
   this->line = arena.take<C32>(line);
   spare = arena.take<C32>(line);
   filter = arena.take<C32>(sizes.size_ > sizes.length_ ? entries : 0);

@@ -12,6 +12,9 @@ namespace softbit::SOFTBIT_ISA {
 
 class Midpoints {
  public:
+  static constexpr int kMargin = 16;
+
+  // Each has kMargin floats of room on both sides.
   struct Planes {
     float *re, *im;
   };
@@ -19,12 +22,10 @@ class Midpoints {
   struct Work {
     // The caller writes `length` samples here.
     Planes samples, midpoints;
-    // Between calls, the caller may use `spareFloats` of it.
-    C32* matrix;
-    C32 *line, *spare, *filter, *laneTurns;
+    C32 *matrix, *line, *spare, *filter, *laneTurns;
     std::complex<float>*groupTurns, *rowTurns;
 
-    Work(Arena& arena, const Midpoints& sizes, size_t spareFloats);
+    Work(Arena& arena, const Midpoints& sizes);
   };
 
   explicit Midpoints(int length);

@@ -113,7 +113,7 @@ export function dftPlan(
     settings: settingsOf(interpolation, stretch),
     inputs: { samples: length * bytesPerSample(complex) },
     outputs: { resampled: outputs * bytesPerSample(complex) },
-    cost: 1000 + 20 * length + 4 * outputs,
+    cost: 1000 + 12 * length + 3 * outputs,
     tolerances: { resampled: 1e-4 },
   });
 }

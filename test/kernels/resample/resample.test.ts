@@ -98,6 +98,24 @@ describe.each(addon().instructionSets())("on %s", (isa) => {
     ).toBeLessThan(1e-5);
   });
 
+  test.each([
+    [1155, 7, 3],
+    [1024, 1531, 1000],
+    [1517, 7, 3],
+    [1018, 1531, 1000],
+  ])("the DFT of %i samples by %i/%i is exact for its highest tone", async (length, up, down) => {
+    const turns = Math.floor((length - 1) / 2) / length;
+    const tone = (count: number, step: number): Float32Array =>
+      new Float32Array(count).map((_, i) =>
+        Math.cos(2 * Math.PI * (turns * step * (i >> 1) - (i % 2) / 4)),
+      );
+    const settings = { sampleRate: down, outputRate: up, phases: up, stage: "dft" };
+    const signal = { complex: true, rows: [tone(2 * length, 1)] };
+    const [row] = (await resample(settings, signal, { isa })).rows;
+    expect(row.length).toBeGreaterThan(2 * length);
+    expect(largestError(row, tone(row.length, down / up))).toBeLessThan(3e-6);
+  });
+
   test("a start out of range is refused", () => {
     const job = resamplingJob({ up: 3, down: 5, phases: 3, mode: "exact" }, 4, true, 10);
     const start = bytesOf(new BigInt64Array(9).fill(-7n));
