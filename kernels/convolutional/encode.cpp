@@ -1,7 +1,7 @@
 // The encoder: each output is a sum of shifted copies of the input, a vector of stages at a time.
 // Eight frames go through it at once, in bit planes.
 #include "convolutional/code.h"
-#include "runtime/bit-planes.h"
+#include "runtime/plane-frames.h"
 
 namespace softbit::SOFTBIT_ISA {
 namespace {
@@ -9,7 +9,7 @@ namespace {
 using namespace convolutional;
 
 enum { kBits, kBefore, kCodeword, kAfter };
-constexpr int kRun = 2048;
+constexpr int kRun = 2048, kStep = 4 * kVectorBytes;
 
 // `before` and `after` are two bytes: the last 8 inputs, and the code bits that did not fill a
 // byte. Both have their first bit on top.
@@ -47,15 +47,11 @@ class Encoder final : public Kernel {
   void encode(const Frames& frames) const {
     uint8_t inputs[8 + kRun + kVectorBytes], line[8 + kMostOutputs * kRun + kVectorBytes];
     const auto put = [&](int port, size_t offset, bool packed, size_t count, uint8_t* plane) {
-      for (int lane = 0; lane < frames.size(); lane++) {
-        putLane(frames.at(port, lane) + offset, packed, count, lane, plane);
-      }
+      putLanes(frames.rows(port, offset), frames.size(), packed, count, plane);
     };
     const auto take = [&](const uint8_t* plane, size_t count, bool packed, int port,
                           size_t offset) {
-      for (int lane = 0; lane < frames.size() && count > 0; lane++) {
-        takeLane(plane, lane, count, packed, frames.at(port, lane) + offset);
-      }
+      if (count > 0) takeLanes(plane, count, packed, frames.rows(port, offset), frames.size());
     };
     std::memset(inputs, 0, 8);
     if (resumes_) put(kBefore, 0, true, 8, inputs), put(kBefore, 1, true, 8, line);
@@ -99,12 +95,14 @@ class Encoder final : public Kernel {
     uint8_t planes[kMostOutputs][kRun];
     const int outputs = code_.outputs, period = code_.period;
     for (int b = 0; b < outputs; b++) {
-      for (int t = 0; t < stages; t += kVectorBytes) {
-        U8 sum = splat<U8>(uint8_t(-(code_.inverted >> b & 1)));
+      for (int t = 0; t < stages; t += kStep) {
+        U8 sums[kStep / kVectorBytes];
+        for (U8& sum : sums) sum = splat<U8>(uint8_t(-(code_.inverted >> b & 1)));
         for (unsigned taps = code_.generators[b]; taps; taps &= taps - 1) {
-          sum ^= load<U8>(inputs + t - code_.memory + std::countr_zero(taps));
+          const uint8_t* from = inputs + t - code_.memory + std::countr_zero(taps);
+          for (U8& sum : sums) sum ^= load<U8>(from), from += kVectorBytes;
         }
-        store(planes[b] + t, sum);
+        for (uint8_t* to = planes[b] + t; const U8 sum : sums) store(to, sum), to += kVectorBytes;
       }
     }
     if (outputs == 2 && code_.sentBefore[period] == 2 * period) {

@@ -3,6 +3,7 @@
 // table.
 #include "nr-polar/chain.h"
 #include "nr/bit-strings.h"
+#include "runtime/plane-frames.h"
 #include "runtime/plane-gather.h"
 
 namespace softbit::SOFTBIT_ISA {
@@ -15,8 +16,6 @@ enum { kBits, kRnti, kCodeword };
 constexpr size_t kMostTableBytes = 64 << 10;
 // A payload has at most two segments, and an RNTI follows it.
 constexpr size_t kMostInputBytes = 2 * kMostLength / 8 + 2;
-
-using Frames = std::array<uint8_t*, kPlaneLanes>;
 
 // The polar transform of each frame of a plane, eight positions to a word.
 void transformPlane(uint64_t* words, int n) {
@@ -48,8 +47,8 @@ class NrPolarEncoder final : public Kernel {
 
   void run(const Batch& batch) const override {
     for (Group<kPlaneLanes> group(batch); group.next();) {
-      const Frames bits = group.rows(kBits), sent = group.rows(kCodeword);
-      const Frames rntis = chain_.masked ? group.rows(kRnti) : Frames{};
+      const PlaneFrames bits = group.rows(kBits), sent = group.rows(kCodeword);
+      const PlaneFrames rntis = chain_.masked ? group.rows(kRnti) : PlaneFrames{};
       if (table_.empty()) {
         encode(bits, rntis, group.size(), chain_.packed, sent);
         continue;
@@ -59,26 +58,23 @@ class NrPolarEncoder final : public Kernel {
   }
 
  private:
-  void encode(const Frames& frames, const Frames& rntis, int lanes, bool packed,
-              const Frames& codewords) const {
+  void encode(const PlaneFrames& frames, const PlaneFrames& rntis, int lanes, bool packed,
+              const PlaneFrames& codewords) const {
     const Chain& chain = chain_;
     uint8_t bits[2 * kMostLength + 1 + kVectorBytes], sent[2 * kMostSent + 2 + kVectorBytes];
     bits[0] = 0;
-    for (int lane = 0; lane < lanes; lane++) {
-      putLane(frames[lane], packed, chain.payload, lane, bits + chain.filler);
-    }
+    putLanes(frames, lanes, packed, chain.payload, bits + chain.filler);
     // Two segments leave the last of an odd number of bits empty.
     sent[chain.sent - 1] = 0;
     for (int segment = 0; segment < chain.segments; segment++) {
       encodeSegment(bits + segment * chain.share, rntis, lanes,
                     sent + segment * chain.sources.size());
     }
-    for (int lane = 0; lane < lanes; lane++) {
-      takeLane(sent, lane, chain.sent, packed, codewords[lane]);
-    }
+    takeLanes(sent, chain.sent, packed, codewords, lanes);
   }
 
-  void encodeSegment(const uint8_t* bits, const Frames& rntis, int lanes, uint8_t* sent) const {
+  void encodeSegment(const uint8_t* bits, const PlaneFrames& rntis, int lanes,
+                     uint8_t* sent) const {
     const Chain& chain = chain_;
     const int share = chain.share, width = chain.crc.width();
     uint8_t message[kMostLength / 8], parity[kVectorBytes + 32] = {};
@@ -101,26 +97,24 @@ class NrPolarEncoder final : public Kernel {
       check++;
     }
     transformPlane(words, chain.n);
-    gatherPlane(u, chain.sources.data(), 1, chain.sources.size(), sent);
+    gatherPlane(u, chain.sources.data(), chain.sources.size(), sent);
   }
 
   // For each vector of the codeword and each half byte of the input, what its 16 values add.
   void tabulate() {
-    uint8_t inputs[kPlaneLanes][kMostInputBytes] = {};
+    uint8_t inputs[kPlaneLanes * kMostInputBytes] = {};
     std::vector<U8> codewords((kPlaneLanes + 1) * vectors_);
-    Frames bits, rntis, sent;
-    for (size_t lane = 0; lane < kPlaneLanes; lane++) {
-      bits[lane] = inputs[lane], rntis[lane] = inputs[lane] + payloadBytes_;
-      sent[lane] = (uint8_t*)&codewords[lane * vectors_];
-    }
+    const PlaneFrames bits = framesAt(inputs, kMostInputBytes);
+    const PlaneFrames rntis = framesAt(inputs + payloadBytes_, kMostInputBytes);
+    const PlaneFrames sent = framesAt((uint8_t*)codewords.data(), vectors_ * kVectorBytes);
     U8* const ofZeros = &codewords[kPlaneLanes * vectors_];
     encode(bits, rntis, 1, true, {(uint8_t*)ofZeros});
     table_.resize(vectors_ * inputBytes_ * 32);
     for (size_t byte = 0; byte < inputBytes_; byte++) {
-      for (size_t lane = 0; lane < kPlaneLanes; lane++) inputs[lane][byte] = 1 << lane;
+      for (size_t lane = 0; lane < kPlaneLanes; lane++) bits[lane][byte] = 1 << lane;
       encode(bits, rntis, kPlaneLanes, true, sent);
       for (size_t lane = 0; lane < kPlaneLanes; lane++) {
-        inputs[lane][byte] = 0;
+        bits[lane][byte] = 0;
         for (size_t v = 0, known = 1 << lane % 4; v < vectors_; v++) {
           U8* const rows = &table_[(v * inputBytes_ + byte) * 32 + lane / 4 * 16];
           if (byte == 0 && lane == 0) rows[0] = ofZeros[v];

@@ -18,14 +18,12 @@ SOFTBIT_INLINE auto next(At at) {
   return Second ? at(0) ^ at(1) ^ at(2) ^ at(3) : at(0) ^ at(3);
 }
 
-// Writes kKnownBytes and a few more, from x(0) to x(30) in bits 31 down to 1 of `state`. The
-// recursions look 3 places ahead, so 31 known bits give 24 new ones at once.
+// Writes 3 bytes and spoils a fourth. `state` has x(n) to x(n + 30) in bits 31 down to 1. The
+// recursions look 3 places ahead, so those give 24 new ones at once.
 template <bool Second>
-void start(uint32_t state, uint8_t* bytes) {
-  for (size_t at = 0; at < kKnownBytes; at += 3) {
-    store(bytes + at, __builtin_bswap32(state));
-    state = state << 24 | next<Second>([&](int i) { return state << i; }) >> 8 << 1;
-  }
+SOFTBIT_INLINE void step(uint32_t& state, uint8_t* bytes) {
+  store(bytes, __builtin_bswap32(state));
+  state = state << 24 | next<Second>([&](int i) { return state << i; }) >> 8 << 1;
 }
 
 // Writes the vector that follows the kKnownBytes at `known`.
@@ -42,10 +40,11 @@ inline void addGoldSequence(const uint8_t* seed, uint8_t* packed, size_t count) 
   using namespace gold;
   constexpr size_t kRun = 2048;
   uint8_t first[kKnownBytes + kRun], second[kKnownBytes + kRun];
-  uint32_t initial = 0;
-  for (size_t i = 0; i < kDegree; ++i) initial |= (load<uint32_t>(seed) >> i & 1) << (31 - i);
-  start<false>(uint32_t{1} << 31, first);
-  start<true>(initial, second);
+  uint32_t x1 = uint32_t{1} << 31, x2 = 0;
+  for (size_t i = 0; i < kDegree; ++i) x2 |= (load<uint32_t>(seed) >> i & 1) << (31 - i);
+  for (size_t at = 0; at < kKnownBytes; at += 3) {
+    step<false>(x1, first + at), step<true>(x2, second + at);
+  }
   for (size_t done = 0; done < count; done += kRun) {
     const size_t run = std::min(kRun, count - done);
     for (size_t at = 0; at < run; at += kVectorBytes) {

@@ -5,11 +5,10 @@
 
 namespace softbit::SOFTBIT_ISA {
 
-// Position i of `to` becomes position sources[i · step] of `from`.
-inline void gatherPlane(const uint8_t* from, const int32_t* sources, size_t step, size_t count,
-                        uint8_t* to) {
+// Position i of `to` becomes position sources[i] of `from`.
+inline void gatherPlane(const uint8_t* from, const int32_t* sources, size_t count, uint8_t* to) {
 #pragma GCC unroll 8
-  for (size_t i = 0; i < count; i++) to[i] = from[sources[i * step]];
+  for (size_t i = 0; i < count; i++) to[i] = from[sources[i]];
 }
 
 }  // namespace softbit::SOFTBIT_ISA

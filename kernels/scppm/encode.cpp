@@ -3,7 +3,8 @@
 #include "crc/crc.h"
 #include "nr/bit-strings.h"
 #include "runtime/lanes.h"
-#include "runtime/plane-gather.h"
+#include "runtime/plane-frames.h"
+#include "runtime/plane-interleaver.h"
 #include "scppm/sizes.h"
 
 namespace softbit::SOFTBIT_ISA {
@@ -17,20 +18,60 @@ void convolve(const uint8_t* __restrict input, ptrdiff_t stages, uint8_t* __rest
   }
 }
 
-// Position i of `sums` becomes the sum of the plane's positions before i.
-void sumBefore(const uint8_t* plane, size_t count, uint8_t* sums) {
+// Each position becomes the sum of all up to it.
+void accumulate(uint8_t* plane, size_t count) {
+  using Words = Vec<uint64_t>;
+  for (size_t at = 0; at < count; at += kVectorBytes) {
+    Words words = load<Words>(plane + at);
+    for (int shift = 8; shift < 64; shift *= 2) words ^= words << shift;
+    store(plane + at, words);
+  }
   uint64_t carried = 0;
+#pragma GCC unroll 4
   for (size_t at = 0; at < count; at += 8) {
-    uint64_t word = load<uint64_t>(plane + at);
-    for (int shift = 8; shift < 64; shift *= 2) word ^= word << shift;
-    store(sums + at, word << 8 ^ carried);
+    const uint64_t word = load<uint64_t>(plane + at);
+    store(plane + at, word ^ carried);
     carried ^= (word >> 56) * 0x0101010101010101;
   }
 }
 
-void widen(const uint8_t* __restrict slots, size_t count, uint8_t* __restrict symbols) {
-  for (size_t i = 0; i < count; i++) store(symbols + 4 * i, int32_t{slots[i]});
-}
+// Cuts packed bits into int32 symbols, 16 at a time.
+class Mapper {
+ public:
+  explicit Mapper(int bits) : bits_(bits) {
+    for (int symbol = 0; symbol < kAtOnce; symbol++) {
+      const int at = symbol * bits, v = symbol / kLanes<int32_t>, lane = symbol % kLanes<int32_t>;
+      bytes_[v][lane] = at / 8 << 8 | (at / 8 + 1) % 16;
+      raisers_[v][lane] = 1 << at % 8;
+    }
+  }
+
+  // It reads up to 16 bytes past the end.
+  void map(const uint8_t* packed, size_t count, uint8_t* symbols) const {
+    const Mapper own = *this;
+    for (; count >= kAtOnce; count -= kAtOnce, packed += 2 * own.bits_, symbols += 4 * kAtOnce) {
+      own.cut(packed, symbols);
+    }
+    uint8_t rest[4 * kAtOnce];
+    cut(packed, rest);
+    std::memcpy(symbols, rest, 4 * count);
+  }
+
+ private:
+  static constexpr int kAtOnce = 16, kVectors = kAtOnce / kLanes<int32_t>;
+
+  SOFTBIT_INLINE void cut(const uint8_t* packed, uint8_t* symbols) const {
+    const U8 all = (U8)loadGroups([&](int) { return packed; });
+    for (int v = 0; v < kVectors; v++) {
+      const U16 raised = (U16)lookUp16(all, (U8)bytes_[v]) * (U16)raisers_[v];
+      store(symbols + v * kVectorBytes, (U32)raised >> (16 - bits_));
+    }
+  }
+
+  int bits_;
+  // The two bytes that hold each symbol, and the factor that takes it to their top.
+  I32 bytes_[kVectors], raisers_[kVectors];
+};
 
 class Encoder final : public Kernel {
  public:
@@ -39,6 +80,8 @@ class Encoder final : public Kernel {
         crc_(kCrcBits, settings.integer("polynomial", 1, INT32_MAX)),
         preset_(settings.integer("preset", INT32_MIN, INT32_MAX)),
         sources_(settings.integers("sources", 0, 2 * sizes_.stages - 1)),
+        interleaver_(sources_, 2 * sizes_.stages),
+        mapper_(sizes_.bitsPerSymbol),
         flips_(packedBytes(sizes_.k)) {
     require(sources_.size() == size_t(sizes_.length), "the interleaver has the wrong length");
     packBits(sizes_.randomizer.data(), sizes_.k, flips_.data());
@@ -49,37 +92,38 @@ class Encoder final : public Kernel {
   }
 
   void run(const Batch& batch) const override {
-    const Work work = inScratch<Work>(sizes_);
+    const Work work = inScratch<Work>(sizes_, interleaver_.room());
     // Two zeros before the input are the first state.
     uint8_t* const input = work.input + 2;
     const int stages = sizes_.stages;
     for (Group<kPlaneLanes> group(batch); group.next();) {
-      for (int lane = 0; lane < group.size(); lane++) {
-        protect(group.at(0, lane), work.frame);
-        putLane(work.frame, true, sizes_.k + kCrcBits, lane, input);
-      }
+      const int lanes = group.size();
+      for (int lane = 0; lane < lanes; lane++) protect(group.at(0, lane), work.frames[lane]);
+      putLanes(work.frames, lanes, true, sizes_.k + kCrcBits, input);
       input[-2] = input[-1] = input[stages - 2] = input[stages - 1] = 0;
       convolve(input, stages, work.coded);
-      accumulate(work);
-      for (int lane = 0; lane < group.size(); lane++) map(work, lane, group.at(1, lane));
+      interleaver_.apply(work.coded, work.tiles, work.sent);
+      accumulate(work.sent, sizes_.length);
+      takeLanes(work.sent, sizes_.length, true, work.frames, lanes);
+      for (int lane = 0; lane < lanes; lane++) {
+        mapper_.map(work.frames[lane], sizes_.symbols, group.at(1, lane));
+      }
     }
   }
 
  private:
   struct Work {
-    // The vectors that hold a byte for each symbol.
-    size_t vectors;
-    uint8_t *frame, *input, *coded;
-    // `digits` has a plane for each bit of a symbol, highest first.
-    U8 *digits, *line;
+    PlaneFrames frames;
+    uint8_t *input, *coded, *sent;
+    U8* tiles;
 
-    Work(Arena& arena, const Sizes& sizes)
-        : vectors((sizes.symbols + kVectorBytes - 1) / kVectorBytes),
-          frame(arena.take<uint8_t>(packedBytes(sizes.stages))),
-          input(arena.take<uint8_t>(2 + sizes.stages + kVectorBytes)),
-          coded(arena.take<uint8_t>(2 * sizes.stages)),
-          digits(arena.take<U8>(sizes.bitsPerSymbol * vectors)),
-          line(arena.take<U8>(vectors)) {}
+    Work(Arena& arena, const Sizes& sizes, size_t room)
+        : input(arena.take<uint8_t>(2 + sizes.stages + kVectorBytes)),
+          coded(arena.take<uint8_t>(2 * sizes.stages + kVectorBytes)),
+          sent(arena.take<uint8_t>(sizes.length + kVectorBytes)),
+          tiles(arena.take<U8>(room)) {
+      for (uint8_t*& frame : frames) frame = arena.take<uint8_t>(packedBytes(sizes.length) + 16);
+    }
   };
 
   // The randomized bits and their CRC, packed.
@@ -90,40 +134,14 @@ class Encoder final : public Kernel {
     appendValue(frame, k, crc_.remainder(frame, k) ^ preset_, kCrcBits);
   }
 
-  // The accumulator runs within every symbol at once, and then adds the symbols before.
-  void accumulate(const Work& work) const {
-    const size_t m = sizes_.bitsPerSymbol, vectors = work.vectors;
-    U8 *const digits = work.digits, *const before = work.line;
-    for (size_t bit = 0; bit < m; bit++) {
-      gatherPlane(work.coded, &sources_[bit], m, sizes_.symbols, (uint8_t*)&digits[bit * vectors]);
-    }
-    for (size_t v = vectors; v < m * vectors; v++) digits[v] ^= digits[v - vectors];
-    sumBefore((uint8_t*)&digits[(m - 1) * vectors], sizes_.symbols, (uint8_t*)before);
-    for (size_t bit = 0; bit < m; bit++) {
-      for (size_t v = 0; v < vectors; v++) digits[bit * vectors + v] ^= before[v];
-    }
-  }
-
-  void map(const Work& work, int lane, uint8_t* symbols) const {
-    const size_t m = sizes_.bitsPerSymbol, vectors = work.vectors;
-    const U8 own = splat<U8>(uint8_t(1 << lane));
-    U8 *const digits = work.digits, *const slots = work.line;
-    for (size_t v = 0; v < vectors; v++) {
-      U8 slot{};
-      for (size_t bit = 0; bit < m; bit++) {
-        slot += slot - (U8)((digits[bit * vectors + v] & own) == own);
-      }
-      slots[v] = slot;
-    }
-    widen((uint8_t*)slots, sizes_.symbols, symbols);
-  }
-
   const Sizes sizes_;
   const Crc crc_;
   // What a register that starts as ones adds to the parity.
   const uint32_t preset_;
   // For each interleaved bit: twice its stage, plus 1 for the generator 7.
   const std::span<const int32_t> sources_;
+  const PlaneInterleaver interleaver_;
+  const Mapper mapper_;
   // The randomizer, packed.
   std::vector<uint8_t> flips_;
 };

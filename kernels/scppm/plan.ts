@@ -83,7 +83,7 @@ export function encoderPlan(code: ScppmCode, packed = false): Plan<"bits", "symb
     },
     inputs: { bits: bitBytes(sizes.k, packed) },
     outputs: { symbols: 4 * sizes.symbols },
-    cost: 50 + code.length / 8,
+    cost: 50 + code.length / 12,
     grain: 8,
   });
 }

@@ -2,7 +2,8 @@
 // (5.1.4.1). Eight blocks go through it at once, in bit planes.
 #include "nr/bit-strings.h"
 #include "runtime/lanes.h"
-#include "runtime/plane-gather.h"
+#include "runtime/plane-frames.h"
+#include "runtime/plane-interleaver.h"
 #include "turbo/code.h"
 
 namespace softbit::SOFTBIT_ISA::turbo {
@@ -41,7 +42,9 @@ void interlace(const uint8_t* __restrict streams, size_t pitch, size_t count,
 class Encoder final : public Kernel {
  public:
   explicit Encoder(const Settings& settings)
-      : code_(settings), given_(code_.k - (code_.crc ? code_.crc->width() : 0)) {
+      : code_(settings),
+        given_(code_.k - (code_.crc ? code_.crc->width() : 0)),
+        interleaver_(code_.interleaver, code_.size) {
     for (int row = 0; row < code_.rows; row++) rows_.push_back(row * kColumns);
     for (int row = 0; row < code_.rows; row++) {
       rows_.push_back(code_.pitch + row * kColumns);
@@ -56,12 +59,10 @@ class Encoder final : public Kernel {
   }
 
   void run(const Batch& batch) const override {
-    const Work work = inScratch<Work>(code_, rows_.size());
+    const Work work = inScratch<Work>(code_, rows_.size(), interleaver_.room());
     uint8_t* const buffer = work.buffer + kMargin;
     for (Group<kPlaneLanes> group(batch); group.next();) {
-      for (int lane = 0; lane < group.size(); lane++) {
-        read(group.at(0, lane), lane, work.streams + code_.dummies + code_.filler);
-      }
+      read(group.rows(0), group.size(), work.streams + code_.dummies + code_.filler);
       encode(work);
       if (code_.rateMatching) {
         interleaveColumns(work, buffer);
@@ -74,31 +75,34 @@ class Encoder final : public Kernel {
         for (int bit = 0; bit < code_.irregular; bit++)
           buffer[code_.place(stream, bit)] = bits[bit];
       }
-      const uint8_t* const sent = select(buffer, work.sent);
-      for (int lane = 0; lane < group.size(); lane++) {
-        takeLane(sent, lane, code_.e, code_.packed, group.at(1, lane));
-      }
+      takeLanes(select(buffer, work.sent), code_.e, code_.packed, group.rows(1), group.size());
     }
   }
 
  private:
   struct Work {
     uint8_t *streams, *sums, *columns, *buffer, *sent;
+    U8* tiles;
 
-    Work(Arena& arena, const Code& code, size_t rows)
+    Work(Arena& arena, const Code& code, size_t rows, size_t room)
         : streams(arena.take<uint8_t>(kStreams * code.pitch + kVectorBytes)),
           sums(arena.take<uint8_t>(code.size + 2 * kVectorBytes)),
           columns(arena.take<uint8_t>(kColumns * rows)),
           buffer(arena.take<uint8_t>(code.length + 2 * kMargin + kVectorBytes)),
-          sent(arena.take<uint8_t>(code.e + kVectorBytes)) {}
+          sent(arena.take<uint8_t>(code.e + kVectorBytes)),
+          tiles(arena.take<U8>(room)) {}
   };
 
-  void read(const uint8_t* frame, int lane, uint8_t* plane) const {
-    if (!code_.crc) return putLane(frame, code_.packed, given_, lane, plane);
-    uint8_t bits[kLargestBlock / 8];
-    readFrame(frame, given_, code_.packed, bits);
-    appendValue(bits, given_, code_.crc->remainder(bits, given_), code_.crc->width());
-    putLane(bits, true, code_.k, lane, plane);
+  void read(const PlaneFrames& frames, int lanes, uint8_t* plane) const {
+    if (!code_.crc) return putLanes(frames, lanes, code_.packed, given_, plane);
+    uint8_t room[kPlaneLanes * kLargestBlock / 8];
+    const PlaneFrames blocks = framesAt(room, kLargestBlock / 8);
+    for (int lane = 0; lane < lanes; lane++) {
+      uint8_t* const bits = blocks[lane];
+      readFrame(frames[lane], given_, code_.packed, bits);
+      appendValue(bits, given_, code_.crc->remainder(bits, given_), code_.crc->width());
+    }
+    putLanes(blocks, lanes, true, code_.k, plane);
   }
 
   void encode(const Work& work) const {
@@ -109,7 +113,7 @@ class Encoder final : public Kernel {
     uint8_t tail[2 * kTailBits], *const sums = work.sums + kVectorBytes;
     std::memset(stream(0), 0, code_.filler);
     encodeConstituent(stream(0), size, sums, stream(1), tail);
-    gatherPlane(stream(0), code_.interleaver.data(), 1, size, stream(2));
+    interleaver_.apply(stream(0), work.tiles, stream(2));
     encodeConstituent(stream(2), size, sums, stream(2), tail + kTailBits);
     // The tail bits go to the streams in turn.
     for (int i = 0; i < 2 * kTailBits; i++) stream(i % kStreams)[size + i / kStreams] = tail[i];
@@ -145,6 +149,7 @@ class Encoder final : public Kernel {
   const Code code_;
   // The caller's bits: k, less the CRC that is attached here.
   const int given_;
+  const PlaneInterleaver interleaver_;
   // Where the rows of stream 0 start, and then those of the other two in turn.
   std::vector<uint32_t> rows_;
 };
