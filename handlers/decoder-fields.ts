@@ -1,4 +1,5 @@
 /** The fields that decoders of every family have. A family gives its defaults and its own detail. */
+
 import { z } from "zod";
 import type { InputSpec, OutputSpec } from "./operation.ts";
 
@@ -65,3 +66,6 @@ export const iterationsOutput: OutputSpec = {
   shape: ["..."],
   description: "The iterations that were run.",
 };
+
+export const HARQ_STATE =
+  "The `state` of this batch's previous transmission. Its LLRs are added to these, at the scales they came in.";

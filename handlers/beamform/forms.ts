@@ -8,7 +8,7 @@ import {
   MOST_USER_ANTENNAS,
   MOST_USER_CHAINS,
 } from "../../kernels/beamform/plan.ts";
-import { refuse } from "../errors.ts";
+import { refuse, refuseOverLimit } from "../errors.ts";
 
 export const LIMITS = {
   maxBaseChains: MOST_BASE_CHAINS,
@@ -62,7 +62,7 @@ export function checkLimits(form: Form, sizes: Sizes): void {
     [owner("analogCombiner"), userAntennas, "antennas for each user", "maxUserAntennas"],
   ] as const) {
     if (size <= LIMITS[limit]) continue;
-    refuse(field, `${field} has ${size} ${what}, and ${limit} is ${LIMITS[limit]}.`, "over-limit");
+    refuseOverLimit(field, `${field} has ${size} ${what}`, limit, LIMITS[limit]);
   }
 }
 

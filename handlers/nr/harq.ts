@@ -20,9 +20,6 @@ export interface Harq {
   seal(buffers: SoftBuffers, items: number): Promise<StateText>;
 }
 
-export const HARQ_STATE =
-  "The `state` of this batch's previous transmission. Its LLRs are added to these, at the scales they came in.";
-
 const column = z.int().min(PUNCTURED_COLUMNS).lt(BASE_GRAPHS[1].columns);
 const DETAILS = z.object({ columns: z.array(column).max(BASE_GRAPHS[1].columns).readonly() });
 

@@ -1,12 +1,13 @@
-import { iterationsOutput, llrInput, okOutput } from "../decoder-fields.ts";
+import { blockCrc } from "../codes/block-crc.ts";
+import { HARQ_STATE, iterationsOutput, llrInput, okOutput } from "../decoder-fields.ts";
 import { DECODER_LIMITS, decoderOptions, decoderParameters } from "../ldpc/decoder-options.ts";
 import { defineOperation, type Operation } from "../operation.ts";
 import { STATE_LIMITS } from "../state.ts";
 import { blockDecoder } from "./block-decoder.ts";
 import { resolveCodeBlock } from "./code-block.ts";
 import { CODE_BLOCK_EXAMPLE, exampleLlr } from "./examples.ts";
-import { codeBlockHarq, HARQ_STATE } from "./harq.ts";
-import { blockCrc, codeBlockParameters, SENT_LIMITS, sentLength } from "./parameters.ts";
+import { codeBlockHarq } from "./harq.ts";
+import { codeBlockParameters, SENT_LIMITS, sentLength } from "./parameters.ts";
 import { checkSentLength } from "./rate-matching.ts";
 
 export const nrLdpcDecode: Operation = defineOperation({

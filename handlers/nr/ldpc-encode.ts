@@ -1,9 +1,10 @@
+import { blockCrc } from "../codes/block-crc.ts";
 import { DECODER_FIELDS } from "../ldpc/decoder-options.ts";
 import { defineOperation, type Operation } from "../operation.ts";
 import { blockEncoderPlan } from "./block-encoder.ts";
 import { resolveCodeBlock } from "./code-block.ts";
 import { CODE_BLOCK_EXAMPLE } from "./examples.ts";
-import { blockCrc, codeBlockParameters, SENT_LIMITS, sentLength } from "./parameters.ts";
+import { codeBlockParameters, SENT_LIMITS, sentLength } from "./parameters.ts";
 import { checkSentLength } from "./rate-matching.ts";
 
 export const nrLdpcEncode: Operation = defineOperation({

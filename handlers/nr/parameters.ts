@@ -1,8 +1,6 @@
 /** The parameters that the 5G operations share. */
 import { z } from "zod";
-import { CRCS, type CrcSpec } from "../../kernels/crc/polynomials.ts";
 import { MAX_SENT_BITS } from "../../kernels/nr/plan.ts";
-import { refuse } from "../errors.ts";
 
 export const SENT_LIMITS = { maxNrSentBits: MAX_SENT_BITS } as const;
 export const sentLength: z.ZodInt = z.int().min(1).max(MAX_SENT_BITS);
@@ -34,15 +32,6 @@ export const codeBlockParameters = {
     .default("none")
     .describe("The CRC of TS 38.212 5.1 that the k bits end in."),
 };
-
-export function blockCrc(name: keyof typeof CRCS | "none", k: number): CrcSpec | undefined {
-  if (name === "none") return undefined;
-  const crc = CRCS[name];
-  if (k <= crc.width) {
-    refuse("k", `k is ${k}, which leaves no message: it includes the CRC's ${crc.width} bits.`);
-  }
-  return crc;
-}
 
 /** Above the largest block that a slot can carry: 4 layers of 1024QAM on 275 resource blocks. */
 const MAX_TRANSPORT_BLOCK_BITS = 2 ** 21;

@@ -1,6 +1,6 @@
 import { LRUCache } from "lru-cache";
 import { joinPlan, type SplitPlan, splitPlan } from "../../kernels/nr/plan.ts";
-import { llrInput, okOutput } from "../decoder-fields.ts";
+import { HARQ_STATE, llrInput, okOutput } from "../decoder-fields.ts";
 import { DECODER_LIMITS, decoderOptions, decoderParameters } from "../ldpc/decoder-options.ts";
 import { defineOperation, type Operation } from "../operation.ts";
 import { remembered } from "../prepared-cache.ts";
@@ -9,7 +9,7 @@ import { blockDecoder } from "./block-decoder.ts";
 import { derivedSizeOutputs, derivedSizes } from "./derived-sizes.ts";
 import { exampleLlr, TRANSPORT_BLOCK_EXAMPLE } from "./examples.ts";
 import { decodeGroups } from "./group-decoder.ts";
-import { HARQ_STATE, transportBlockHarq } from "./harq.ts";
+import { transportBlockHarq } from "./harq.ts";
 import { sentLength, TRANSPORT_BLOCK_LIMITS, transportBlockParameters } from "./parameters.ts";
 import { groupBlocks, resolveTransportBlock, seedInput } from "./transport-block.ts";
 

@@ -1,4 +1,5 @@
 /** The sizes of a transport block (TS 38.212 6.2 and 7.2), and the seed that scrambles it. */
+
 import { CRCS, type CrcSpec } from "../../kernels/crc/polynomials.ts";
 import type { BlockGroups, Segments } from "../../kernels/nr/plan.ts";
 import { refuse, refuseBoth } from "../errors.ts";

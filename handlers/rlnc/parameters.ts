@@ -9,7 +9,7 @@ import {
   MAX_PACKET_LENGTH,
   MAX_PACKETS,
 } from "../../kernels/rlnc/plan.ts";
-import { refuse } from "../errors.ts";
+import { refuse, refuseOverLimit } from "../errors.ts";
 import { checkedField, polynomialParameter } from "../field.ts";
 import type { Input } from "../operation.ts";
 import { warnUnused } from "../unused.ts";
@@ -69,8 +69,7 @@ export function checkLimit(
   limit: keyof typeof RLNC_LIMITS,
 ): void {
   if (amount <= RLNC_LIMITS[limit]) return;
-  const message = `${field} has ${amount} ${what}, and ${limit} is ${RLNC_LIMITS[limit]}.`;
-  refuse(field, message, "over-limit");
+  refuseOverLimit(field, `${field} has ${amount} ${what}`, limit, RLNC_LIMITS[limit]);
 }
 
 export function checkWork(field: string, rows: number, sources: number, width: number): void {

@@ -1,7 +1,7 @@
 import { circularBuffer } from "../../kernels/turbo/buffer.ts";
 import { encoderPlan } from "../../kernels/turbo/plan.ts";
+import { blockCrc } from "../codes/block-crc.ts";
 import { decodingFields } from "../decoder-fields.ts";
-import { blockCrc } from "../nr/parameters.ts";
 import { defineOperation, type Operation } from "../operation.ts";
 import { EXAMPLE } from "./example.ts";
 import {

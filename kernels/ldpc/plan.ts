@@ -1,5 +1,5 @@
 /** Plans for the soft-decision LDPC decoder. */
-import type { CrcSpec } from "../crc/polynomials.ts";
+import { type CrcSpec, crcSettings } from "../crc/polynomials.ts";
 import { bitBytes, definePlan, type Plan } from "../job.ts";
 import { arithmetic } from "./arithmetic.ts";
 import type { Code, Graph } from "./graph.ts";
@@ -84,8 +84,7 @@ export function decodePlan(request: DecodeRequest): DecodePlan {
       packed,
       codeword: request.codeword ?? false,
       posterior: request.posterior ?? false,
-      crcWidth: crc?.width ?? 0,
-      crcPolynomial: crc?.polynomial ?? 0,
+      ...crcSettings(crc),
       ...(recovery && { ...recovery, harqIn: !!recovery.harqIn, harqOut: !!recovery.harqOut }),
     },
     inputs: {

@@ -1,5 +1,5 @@
 /** Plans for the 5G NR kernels. Decoding a code block is the LDPC decoder's work. */
-import type { CrcSpec } from "../crc/polynomials.ts";
+import { type CrcSpec, crcSettings } from "../crc/polynomials.ts";
 import { definePlan, type Plan } from "../job.ts";
 import type { Graph } from "../ldpc/graph.ts";
 
@@ -32,11 +32,11 @@ export function encodePlan(encoding: BlockEncoding): EncodePlan {
   const { graph, crc, infoColumns, k, e, modulationOrder, start, bufferLength } = encoding;
   const { packedIn, packedOut } = encoding;
   const { id, z, columns, layerStart, column, shift } = graph;
-  const crcWidth = crc?.width ?? 0;
+  const { crcWidth, crcPolynomial } = crcSettings(crc);
   return definePlan({
     kernel: "nr/encode",
     settings: {
-      ...{ z, columns, infoColumns, k, crcWidth, crcPolynomial: crc?.polynomial ?? 0 },
+      ...{ z, columns, infoColumns, k, crcWidth, crcPolynomial },
       ...{ e, modulationOrder, start, bufferLength, packedIn, packedOut },
     },
     tables: { id, arrays: { layerStart, column, shift } },
@@ -77,10 +77,9 @@ export function segmentPlan(
   packed: boolean,
 ): Plan<"bits", Group> {
   const share = bytesFor((size + crc.width) / blocks);
-  const crcSettings = { crcWidth: crc.width, crcPolynomial: crc.polynomial };
   return definePlan({
     kernel: "nr/segment",
-    settings: { size, ...crcSettings, blocks, shorterBlocks, longerBlocks, packed },
+    settings: { size, ...crcSettings(crc), blocks, shorterBlocks, longerBlocks, packed },
     inputs: { bits: frameBytes(size, packed) },
     outputs: { shorter: shorterBlocks * share, longer: longerBlocks * share },
     cost: 100 + size / 4,
@@ -134,7 +133,7 @@ export function joinPlan(
 ): Plan<"blocks" | "blockOk", "bits" | "ok"> {
   return definePlan({
     kernel: "nr/join",
-    settings: { size, crcWidth: crc.width, crcPolynomial: crc.polynomial, blocks, k, packed },
+    settings: { size, ...crcSettings(crc), blocks, k, packed },
     inputs: { blocks: blocks * bytesFor(k), blockOk: blocks },
     outputs: { bits: frameBytes(size, packed), ok: 1 },
     cost: 100 + size / 4,

@@ -2,14 +2,13 @@
 #pragma once
 
 #include "gf/region.h"
+#include "runtime/round-up.h"
 
 namespace softbit::SOFTBIT_ISA {
 
 constexpr int kMaxGenerationSize = 1024;
 constexpr int kMaxPackets = 4096;
 constexpr int kMaxRowBytes = kMaxGenerationSize + 65536;
-
-constexpr size_t roundUp(size_t count, size_t unit) { return (count + unit - 1) / unit * unit; }
 
 // outputs[r] = the sum of weights[r][s] * sources[s], over rows of `length` bytes.
 struct Terms {

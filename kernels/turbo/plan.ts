@@ -1,5 +1,5 @@
 /** The plans of the LTE turbo encoder and decoder. An item is a code block. */
-import type { CrcSpec } from "../crc/polynomials.ts";
+import { type CrcSpec, crcSettings } from "../crc/polynomials.ts";
 import { bitBytes, definePlan, type Plan } from "../job.ts";
 import { circularBuffer, type TurboCode } from "./buffer.ts";
 import { blockSizeOf } from "./interleaver.ts";
@@ -47,7 +47,7 @@ function windowsOf(size: number, rate: number): { windows: number; runUp: number
 function shared(code: TurboCode, { e, crc, packed = false }: Transmission) {
   const { k, rateMatching } = code;
   const { tables, sendable, start } = circularBuffer(code);
-  const check = { crcWidth: crc?.width ?? 0, crcPolynomial: crc?.polynomial ?? 0 };
+  const check = crcSettings(crc);
   const size = blockSizeOf(k);
   return { tables, settings: { k, size, rateMatching, sendable, start, e, packed, ...check } };
 }

@@ -1,7 +1,9 @@
 /** What the two GPU kernels of network coding share: the field's tables, and trials. */
+
 import { fieldOf } from "../../gf/field.ts";
 import type { LaunchPlan, Variant } from "../../gpu/kernel.ts";
 import type { Job, Plan } from "../../job.ts";
+import { uniforms } from "../../random/seeded.ts";
 
 export const GROUP_SIZE = 256;
 
@@ -18,13 +20,8 @@ export function fieldTables(polynomial: number): LaunchPlan["tables"] {
 
 /** Bytes that are linear over neither field. */
 function noise(count: number, seed: number): Uint8Array {
-  const words = new Uint32Array(Math.ceil(count / 4));
-  for (let at = 0; at < words.length; at++) {
-    const mixed = Math.imul(at + (seed << 24) + 1, 0x9e3779b1);
-    const again = Math.imul(mixed ^ (mixed >>> 15), 0x85ebca6b);
-    words[at] = again ^ (again >>> 13);
-  }
-  return new Uint8Array(words.buffer, 0, count);
+  const next = uniforms(seed);
+  return new Uint8Array(count).map(() => 256 * next());
 }
 
 /** Any bytes are valid in every port. */
