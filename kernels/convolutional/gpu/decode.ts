@@ -12,6 +12,8 @@ const LAYOUT = `memory outputs period inverted method copies source limit octave
   stages phase lead bits frame overlap skip startsAtZero endsAtZero tailBiting packed
   bytes more tiles mostRuns mostValues mostBlocks products`.split(/\s+/);
 const MOST_PERIOD = 64;
+/** The words of Paths in search.cl. */
+const PATH_WORDS = 8;
 const ENTRIES = { readTiles: 64, searchTiles: 256, writeItems: 256 };
 const SHARED_BYTES = 12 << 10;
 /** float16 holds every whole number up to this. */
@@ -32,21 +34,24 @@ function codeOf({ settings, tables }: Plan): Code {
   return { constraintLength: settings.memory + 1, generators, sent, inverted: settings.inverted };
 }
 
-/** For each row block of each dragonfly's matrix: its right state, left states and labels. */
+/**
+ * For each right state: its left states, and then their labels. Left states that are 32 apart share
+ * a bank of shared memory, so their dragonflies take them in different orders.
+ */
 function paths(groups: readonly MatrixGroup[], radix: number, states: number): Int32Array {
-  const lefts = [0, 1, 2, 3].map((a) => a % radix);
-  const words = groups.flatMap(({ rows, members }) =>
-    members.flatMap(({ dragonfly, twist }) =>
-      lefts
-        .slice(0, radix)
-        .flatMap((c) => [
-          dragonfly + (c * states) / radix,
-          ...lefts.map((a) => radix * dragonfly + (a ^ twist)),
-          ...lefts.map((a) => rows[radix * c + a]),
-        ]),
-    ),
-  );
-  return Int32Array.from(words);
+  const words = new Int32Array(PATH_WORDS * states);
+  for (const { rows, members } of groups) {
+    for (const { dragonfly, twist } of members) {
+      const first = radix * dragonfly;
+      const lefts = [0, 1, 2, 3].map((a) => (a ^ (first >> 5)) % radix);
+      for (let c = 0; c < radix; c++) {
+        const labels = lefts.map((a) => rows[radix * c + (a ^ twist)]);
+        const state = dragonfly + (c * states) / radix;
+        words.set([...lefts.map((a) => first + a), ...labels], PATH_WORDS * state);
+      }
+    }
+  }
+  return words;
 }
 
 const trellises = new LRUCache<string, Record<string, Int32Array>, Plan>({

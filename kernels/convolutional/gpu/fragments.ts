@@ -76,7 +76,10 @@ function fragmentOf(
   ];
 }
 
-/** Empty products pad the last round, since every warp takes part in each. */
+/**
+ * As [products][words][lanes], so that a warp reads neighbouring words. Empty products pad the last
+ * round, since every warp takes part in each.
+ */
 export function fragmentTable(
   groups: readonly MatrixGroup[],
   outputs: number,
@@ -84,10 +87,13 @@ export function fragmentTable(
 ): Int32Array {
   const products = packProducts(groups, outputs);
   while ((products.length * WARP) % states !== 0) products.push({ matrices: [], columns: [] });
-  const lanes = Array.from({ length: WARP }, (_, lane) => lane);
-  return Int32Array.from(
-    products.flatMap((product) =>
-      lanes.flatMap((lane) => fragmentOf(product, lane, outputs, states)),
-    ),
-  );
+  const table = new Int32Array(products.length * FRAGMENT_WORDS * WARP);
+  for (const [index, product] of products.entries()) {
+    for (let lane = 0; lane < WARP; lane++) {
+      for (const [word, value] of fragmentOf(product, lane, outputs, states).entries()) {
+        table[(index * FRAGMENT_WORDS + word) * WARP + lane] = value;
+      }
+    }
+  }
+  return table;
 }

@@ -7,16 +7,27 @@
 #define PENALTY (TENSOR ? 1 << 21 : 1 << 27)
 #define NO_PATH 0x7fffffff
 
-// A work item's part in a step of one stage or two, as `paths` in decode.ts lays it out.
-typedef struct {
-  int state, left[4], labels[4];
+// The ways into a state over one stage or two, as `paths` in decode.ts lays them out.
+typedef struct ALIGNED(16) {
+  int left[4], labels[4];
 } Paths;
 
-// A lane's part in one product, as fragments.ts lays it out.
+// A lane's part in one product.
 typedef struct {
   u32 upper, lower;
   int llr[2], left[4], slot[2];
 } Fragment;
+
+// Its words lie a warp apart, as fragments.ts lays them out.
+FUNCTION Fragment fragmentAt(GLOBAL const int* fragments, int index) {
+  GLOBAL const int* at = fragments + index / 32 * 320 + index % 32;
+  const Fragment own = {(u32)at[0],
+                        (u32)at[32],
+                        {at[64], at[96]},
+                        {at[128], at[160], at[192], at[224]},
+                        {at[256], at[288]}};
+  return own;
+}
 
 // The LLR of an output, with a positive one for an input that the generator makes 0.
 FUNCTION int llrAt(Plan plan, GLOBAL const i16* words, int start, int stage, int output) {
@@ -55,7 +66,7 @@ FUNCTION int bestState(SHARED_POINTER const int* metrics, int count, int copies)
 
 ROOMY_KERNEL(256)
 searchTiles(Plan plan, GLOBAL const Paths* singles, GLOBAL const Paths* doubles,
-            GLOBAL const Fragment* fragments, GLOBAL const i16* allWords, GLOBAL u8* allTags,
+            GLOBAL const int* fragments, GLOBAL const i16* allWords, GLOBAL u8* allTags,
             GLOBAL u8* allPaths) {
   SHARED int metrics[2 * 256], bounds[256], llr[RUN * 4], costs[RUN * 16], cheapest;
 #if TENSOR
@@ -101,7 +112,7 @@ searchTiles(Plan plan, GLOBAL const Paths* singles, GLOBAL const Paths* doubles,
         const int level = metrics[now] & ~15;
 #if TENSOR
         for (int round = 0; round < plan->products * 32 / GROUP_SIZE; round++) {
-          const Fragment own = fragments[round * GROUP_SIZE + ITEM];
+          const Fragment own = fragmentAt(fragments, round * GROUP_SIZE + ITEM);
           const u32 column = halfOf(own.llr[0] < 0 ? 0 : llr[4 * t + own.llr[0]]) |
                              halfOf(own.llr[1] < 0 ? 0 : llr[4 * t + own.llr[1]]) << 16;
           float sums[4];
@@ -114,7 +125,6 @@ searchTiles(Plan plan, GLOBAL const Paths* singles, GLOBAL const Paths* doubles,
         BARRIER();
         const int state = ITEM % states, best = min(candidates[state], candidates[256 + state]);
 #else
-        const int state = two.state;
         int best = NO_PATH;
         for (int a = 0; a < 4; a++) {
           const int product =
@@ -125,7 +135,7 @@ searchTiles(Plan plan, GLOBAL const Paths* singles, GLOBAL const Paths* doubles,
         now ^= 256;
         removed += level >> 4;
         if (isState)
-          metrics[now + state] = settle(best - level, state, base + t + 2, stages, states, tags);
+          metrics[now + ITEM] = settle(best - level, ITEM, base + t + 2, stages, states, tags);
         BARRIER();
       }
 
@@ -136,8 +146,7 @@ searchTiles(Plan plan, GLOBAL const Paths* singles, GLOBAL const Paths* doubles,
         now ^= 256;
         removed += level >> 4;
         if (isState) {
-          metrics[now + one.state] =
-              settle(best - level, one.state, base + t + 1, stages, states, tags);
+          metrics[now + ITEM] = settle(best - level, ITEM, base + t + 1, stages, states, tags);
         }
         BARRIER();
       }

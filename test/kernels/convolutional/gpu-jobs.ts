@@ -9,7 +9,7 @@ import type { Job } from "../../../kernels/job.ts";
 const USUAL = { constraintLength: 7, generators: [0o171, 0o133], inverted: 2, sent: [3] };
 const SHORT = { constraintLength: 3, generators: [7, 5, 3], inverted: 0, sent: [7, 2] };
 
-function tinyJob(
+export function tinyJob(
   source: Source,
   stages: number,
   options: Partial<DecoderOptions>,

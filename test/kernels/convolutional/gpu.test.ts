@@ -9,7 +9,28 @@ import { Random } from "../../support/channel.ts";
 import { useOpencl } from "../../support/opencl.ts";
 import { hasOpencl } from "../../support/optional.ts";
 import { REAL_GPU } from "../../support/real-gpu.ts";
+import { tinyJob } from "./gpu-jobs.ts";
 import { decode, integers, pack } from "./support.ts";
+
+test.each([7, 8, 9])("a warp reads the metrics of K = %i without bank conflicts", (k) => {
+  const code = {
+    constraintLength: k,
+    generators: [2 ** k - 1, 2 ** k - 5],
+    inverted: 0,
+    sent: [3],
+  };
+  const launch = viterbiOnGpu.plan(tinyJob("int8", 16, { code }).plan, REAL_GPU);
+  for (const name of ["singles", "doubles"]) {
+    const table = launch?.tables?.arrays[name] as Int32Array;
+    expect(table).toHaveLength(8 << (k - 1));
+    for (let first = 0; first < 1 << (k - 1); first += 32) {
+      for (const a of [0, 1, 2, 3]) {
+        const words = new Set(Array.from({ length: 32 }, (_, i) => table[8 * (first + i) + a]));
+        expect(new Set([...words].map((word) => word % 32)).size).toBe(words.size);
+      }
+    }
+  }
+});
 
 describe.runIf(hasOpencl)("the Viterbi decoder on OpenCL equals the CPU", () => {
   const session = useOpencl();
