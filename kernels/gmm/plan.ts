@@ -33,12 +33,28 @@ function rowBytes(
   };
 }
 
+/** A model has a few ranges and extras, and making a plan takes as long as scoring some frames. */
+const scorePlans = new WeakMap<MixtureTables, Map<string, ScorePlan>>();
+
 /** An item is a frame. Mixtures `begin` to `end` fill their piece of its rows. */
 export function scorePlan(
   tables: MixtureTables,
   extras: Extras = {},
   begin = 0,
   end = mixtureCount(tables),
+): ScorePlan {
+  const plans = scorePlans.get(tables) ?? new Map<string, ScorePlan>();
+  const key = `${begin} ${end} ${extras.bestComponents} ${extras.responsibilities}`;
+  const plan = plans.get(key) ?? newScorePlan(tables, extras, begin, end);
+  scorePlans.set(tables, plans.set(key, plan));
+  return plan;
+}
+
+function newScorePlan(
+  tables: MixtureTables,
+  extras: Extras,
+  begin: number,
+  end: number,
 ): ScorePlan {
   const { bestComponents = false, responsibilities = false } = extras;
   const gaussians = tables.mixtureStart[end] - tables.mixtureStart[begin];

@@ -139,16 +139,20 @@ class FrameSearch {
   void recombine(List<Candidate>& chosen) {
     next.clear();
     next.roomFor(std::min<size_t>(chosen.size, graph_.states));
-    for (size_t index = 0; index < chosen.size; index++) {
-      if (index + kAhead < chosen.size) next.prefetch(chosen[index + kAhead].state);
-      const auto [cost, score, arc, from, state, unknown] = chosen[index];
-      const uint32_t at = chosen[index].token = next.claim(state);
-      Node& token = next.nodes[at];
+    const int32_t frame = frame_, fromBase = liveBase;
+    Node* const tokens = next.nodes.begin();
+    const Candidate* const end = chosen.end();
+    for (Candidate& each : chosen) {
+      if (end - &each > ptrdiff_t{kAhead}) next.prefetch((&each)[kAhead].state);
+      const int32_t state = each.state, arc = each.arc;
+      const float cost = each.cost;
+      const uint32_t at = each.token = next.claim(state);
+      Node& token = tokens[at];
       if (at == next.nodes.size)
         next.nodes.size++;
-      else if (cost > token.cost || (cost == token.cost && int32_t(arc) > token.arc))
+      else if (cost > token.cost || (cost == token.cost && arc > token.arc))
         continue;
-      token = {int32_t(state), frame_, cost, int32_t(liveBase + from), int32_t(arc), 0 - score};
+      token = {state, frame, cost, int32_t(fromBase + each.from), arc, 0 - each.score};
     }
   }
 
@@ -158,7 +162,7 @@ class FrameSearch {
     const Node* const tokens = next.nodes.begin();
     const int32_t fromBase = liveBase, toBase = base_, step = 2 * frame_;
     const float beam = rules_.latticeBeam;
-    for (const auto [cost, score, arc, from, state, to] : chosen) {
+    for (const auto& [cost, score, arc, from, state, to] : chosen) {
       *link = {int32_t(fromBase + from), int32_t(toBase + to), step, int32_t(arc), cost, 0 - score};
       link += !(cost > limit) & !(cost - tokens[to].cost > beam);
     }

@@ -28,6 +28,15 @@ SOFTBIT_INLINE void prefetch(const uint8_t* records, uint32_t at, int ahead) {
   __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<intptr_t>(records) + offset));
 }
 
+// Field by field, since GCC takes a whole record through the stack and then waits for its own
+// stores.
+SOFTBIT_INLINE Link linkAt(const uint8_t* links, size_t index) {
+  const uint8_t* const link = links + sizeof(Link) * index;
+  return {load<int32_t>(link + offsetof(Link, from)), load<int32_t>(link + offsetof(Link, to)),
+          load<int32_t>(link + offsetof(Link, step)), load<int32_t>(link + offsetof(Link, arc)),
+          load<float>(link + offsetof(Link, slack)),  load<float>(link + offsetof(Link, acoustic))};
+}
+
 struct Work {
   NodeSet stays;
   // For each node from `first`: the cost of the best path through it, above the best of all.
@@ -91,11 +100,11 @@ class Prune final : public ItemKernel {
     const float beam = beam_;
     uint32_t settled = 0;
     for (uint32_t end = counts.links, rounds = 1; end > 0;) {
-      const int32_t step = recordAt<Link>(links, end - 1).step;
+      const int32_t step = linkAt(links, end - 1).step;
       uint32_t at = end, listed = settled;
       bool fell = false;
       for (; at > 0; at--) {
-        const Link link = recordAt<Link>(links, at - 1);
+        const Link link = linkAt(links, at - 1);
         if (link.step != step) break;
         prefetch(links, at, -kRecordsAhead);
         // A cost past the beam is kept too, which harms nothing and spares a branch.
@@ -153,15 +162,13 @@ class Prune final : public ItemKernel {
     Counts kept = summary;
     for (size_t left = survivors.size(); left-- > 0;) {
       prefetch(links, survivors[left], kRecordsAhead);
-      const Link link = recordAt<Link>(links, survivors[left]);
+      const Link link = linkAt(links, survivors[left]);
       const int32_t from = stays.numberOf(std::min<uint32_t>(link.from, counts.nodes - 1));
       const int32_t to = stays.numberOf(std::min<uint32_t>(link.to, counts.nodes - 1));
       if ((from | to) < 0) continue;
       if (counts.digest) kept.digest += fingerprint(kept.links, from, to, link.slack);
-      uint8_t* const place = into + sizeof(Link) * kept.links++;
-      store(place, link);
-      store(place + offsetof(Link, from), from);
-      store(place + offsetof(Link, to), to);
+      store(into + sizeof(Link) * kept.links++,
+            Link{from, to, link.step, link.arc, link.slack, link.acoustic});
     }
     summary = kept;
   }
