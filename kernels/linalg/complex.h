@@ -62,9 +62,7 @@ SOFTBIT_INLINE C32 inRegisters(C32 value) { return {inRegisters(value.re), inReg
 
 // A vector's worth of consecutive complex64 values, one to a lane.
 SOFTBIT_INLINE C32 splitParts(const uint8_t* from) {
-  float parts[2 * kLanes<float>];
-  std::memcpy(parts, from, sizeof parts);
-  const F32 low = load<F32>(parts), high = load<F32>(parts + kLanes<float>);
+  const F32 low = load<F32>(from), high = load<F32>(from + sizeof(F32));
   return [&]<int... Lane>(std::integer_sequence<int, Lane...>) {
 #ifdef __clang__
     return C32{__builtin_shufflevector(low, high, (2 * Lane)...),

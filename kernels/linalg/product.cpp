@@ -6,6 +6,21 @@ namespace {
 // A tile of 4 by kHeld entries has three sums for each, which with its operands fill the registers.
 constexpr int kHeld = kVectorBytes == 64 ? 2 : 1;
 
+// AVX2 has sixteen registers, and a broadcast needs one of its own, so it fits three rows.
+template <class A>
+constexpr int kHeight = kVectorBytes == 32 && std::is_same_v<A, ScalarMatrix> ? 3 : 4;
+
+SOFTBIT_INLINE C32 entryAt(const LaneMatrix& a, size_t column) { return inRegisters(a(0, column)); }
+
+// A broadcast from memory is free, but the compiler would subtract the scalars and then shuffle.
+SOFTBIT_INLINE C32 entryAt(const ScalarMatrix& a, size_t column) {
+  F32 re = inRegisters(a(0, column).re), im = inRegisters(a(0, column).im);
+#if defined(__AVX2__) && !defined(__AVX512VBMI__)
+  asm("" : "+x"(re), "+x"(im));
+#endif
+  return {re, im};
+}
+
 // The vectors of B and C: entries of a matrix in each lane, or blocks of a wide one.
 SOFTBIT_INLINE C32 vectorAt(const LaneMatrix& m, size_t row, size_t at) { return m(row, at); }
 SOFTBIT_INLINE C32 vectorAt(const WideMatrix& m, size_t row, size_t at) { return m.block(row, at); }
@@ -49,7 +64,7 @@ SOFTBIT_INLINE void multiplyTile(A a, B b, int depth, B c, Update update, Upcomi
     }
 #pragma GCC unroll 4
     for (int j = 0; j < Height; j++) {
-      const C32 left = inRegisters(a(0, j));
+      const C32 left = entryAt(a, j);
 #pragma GCC unroll 2
       for (int k = 0; k < Width; k++) {
         p[j][k] = multiplyAdd(left.re, right[k].re, p[j][k]);
@@ -73,14 +88,16 @@ SOFTBIT_INLINE void multiplyTile(A a, B b, int depth, B c, Update update, Upcomi
 template <int Width, class A, class B>
 [[gnu::noinline]] void multiplyPanel(const A& a, const B& b, int depth, int rows, const B& c,
                                      Update update, Upcoming* upcoming = nullptr) {
+  constexpr int kRows = kHeight<A>;
   int j = 0;
-  for (; j + 4 <= rows; j += 4) {
-    multiplyTile<4, Width>(a.from(0, j), b, depth, fromVector(c, j, 0), update, upcoming);
+  // Four rows go as two and two, since a row alone waits for its own sums.
+  for (; j + kRows <= rows && rows - j != (kRows == 3 ? 4 : 0); j += kRows) {
+    multiplyTile<kRows, Width>(a.from(0, j), b, depth, fromVector(c, j, 0), update, upcoming);
   }
-  if (rows & 2)
+  for (; j + 2 <= rows; j += 2) {
     multiplyTile<2, Width>(a.from(0, j), b, depth, fromVector(c, j, 0), update, upcoming);
-  j = rows - 1;
-  if (rows & 1)
+  }
+  if (j < rows)
     multiplyTile<1, Width>(a.from(0, j), b, depth, fromVector(c, j, 0), update, upcoming);
 }
 

@@ -4,6 +4,7 @@
 // A small tree has a problem in each lane. A large one takes the lanes for itself, with a choice of
 // its top symbols in each.
 #include "mimo-exact/exact-detector.h"
+#include "mimo-exact/grid-pair.h"
 
 namespace softbit::SOFTBIT_ISA {
 namespace {
@@ -32,6 +33,7 @@ class Enumeration {
         streams_(plan.transmit),
         bits_(constellation_.bits),
         soft_(plan.wants(kLlr)),
+        byAxes_(!soft_ && streams_ > 2 && constellation_.levels >= 4),
         columns_(arena.take<C32>(streams_ * streams_)),
         residuals_(arena.take<C32>(streams_ * streams_)),
         byLabel_(arena.take<F32>(streams_ << bits_)) {}
@@ -98,6 +100,10 @@ class Enumeration {
   void finish(I32 choice, Findings& findings, I32 mask, Across across) {
     const auto put = [mask](F32& to, F32 value) { to = mask ? value : to; };
     for (int p = streams_ - 1; p >= 0; p--) {
+      if (p == 1 && byAxes_) {
+        const Best second = visitSecond<false>(F32{});
+        choice |= second.choice;
+      }
       const C32 point = p > 0 ? constellation_.point(labelOf(choice, p)) : nearest(residual(0)[0]);
       if (p > 0) fix(p, point, F32{});
       put(findings.values[2 * p], point.re);
@@ -182,8 +188,15 @@ class Enumeration {
     return best;
   }
 
+  // The least metric over the first two positions, on a square grid.
+  F32 closeByAxes() const {
+    const C32 *const targets = residual(1), *const second = columns_ + streams_;
+    return leastOverPair(constellation_, targets, columns_[0].re, second[0], second[1].re);
+  }
+
   // Tries every choice of the positions up to `p`.
   [[gnu::noinline]] Best visit(int p, F32 metric) {
+    if (p == 1 && byAxes_) return {metric + closeByAxes(), I32{}};
     if (p == 1) return soft_ ? visitSecond<true>(metric) : visitSecond<false>(metric);
     if (p == 0)
       return {soft_ ? close<true>(*residual(0), metric) : close<false>(*residual(0), metric),
@@ -201,6 +214,8 @@ class Enumeration {
   const Constellation& constellation_;
   const int streams_, bits_;
   const bool soft_;
+  // The search leaves out the second position's label, which `finish` finds for the winner alone.
+  const bool byAxes_;
   // Position p has entries 0 to p of these two, from p * streams.
   C32 *const columns_, *const residuals_;
   // The least metric of a leaf with each label at each position but the first.

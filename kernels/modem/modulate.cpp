@@ -45,13 +45,42 @@ class Modulator final : public ItemKernel {
   }
 
   void fromPacked(const uint8_t* from, uint8_t* to) const {
-    const int bits = constellation_.bits;
-    uint32_t held = 0;
-    int length = 0;
-    for (size_t i = 0; i < symbols_; i++) {
-      if (length < bits) held = held << 8 | *from++, length += 8;
-      length -= bits;
-      store(to + 8 * i, points_[held >> length & ((1 << bits) - 1)]);
+    switch (constellation_.bits) {
+      case 1:
+        return fromWords<1>(from, to);
+      case 2:
+        return fromWords<2>(from, to);
+      case 3:
+        return fromWords<3>(from, to);
+      case 4:
+        return fromWords<4>(from, to);
+      case 6:
+        return fromWords<6>(from, to);
+      default:
+        return fromWords<8>(from, to);
+    }
+  }
+
+  // Eight symbols fill `Bits` bytes, so one word holds their labels at fixed places.
+  template <int Bits>
+  void fromWords(const uint8_t* from, uint8_t* to) const {
+    const size_t symbols = symbols_;
+    const uint8_t* const end = from + inputBytes();
+    const auto pointAt = [this](uint64_t word, int k) {
+      return load<uint64_t>(&points_[word >> (64 - Bits * (k + 1)) & ((1 << Bits) - 1)]);
+    };
+    size_t i = 0;
+    for (; end - from > 8; i += 8, from += Bits) {
+      const uint64_t word = __builtin_bswap64(load<uint64_t>(from));
+#pragma GCC unroll 4
+      for (int k = 0; k < 8; k += 2) {
+        store(to + 8 * (i + k), Vec<uint64_t, 16>{pointAt(word, k), pointAt(word, k + 1)});
+      }
+    }
+    uint64_t last = 0;
+    std::memcpy(&last, from, end - from);
+    for (last = __builtin_bswap64(last); i < symbols; i++, last <<= Bits) {
+      store(to + 8 * i, pointAt(last, 0));
     }
   }
 

@@ -71,12 +71,21 @@ test.each(ISAS)("ml takes more streams than antennas on %s", (isa) => {
   for (const shape of [
     [1, 2, 4],
     [2, 3, 3],
+    [2, 3, 4],
     [2, 6, 2],
   ]) {
     const scene = sceneOf(shape, 0.05, 20);
     const [found, truth] = [detect(ml, scene, isa, true), bruteForce(scene)];
+    expectNearest(detect(ml, scene, isa), truth.metric);
     expectNearest(found, truth.metric);
     expectClose(found.llr, truth.llr, 1e-4, 1e-3);
+  }
+});
+
+test.each(ISAS)("ml decides as the sphere decoder does on three streams of QAM on %s", (isa) => {
+  for (const bits of [4, 6, 8]) {
+    const scene = sceneOf([3, 3, bits], 0.1, 40);
+    expect(detect(ml, scene, isa).bits).toEqual(detect(sphere(), scene, isa).bits);
   }
 });
 
