@@ -3,12 +3,14 @@
 import { isUtf8 } from "node:buffer";
 import { bufferOf } from "../../../kernels/arrays/ndarray.ts";
 import { refuse } from "../../errors.ts";
-import { isDigit, NumberScanner, parseNumber } from "../../numbers.ts";
+import { DECIMAL } from "../../numbers.ts";
 import { decodeText, detectEncoding } from "../../text.ts";
 import { quote } from "../../wording.ts";
 
 const KEPT_COLUMNS = 5;
-const [LF, CR, SPACE, HASH, ZERO] = Buffer.from("\n\r #0");
+const [LF, CR, SPACE, HASH, MINUS, POINT, ZERO] = Buffer.from("\n\r #-.0");
+const EXACT_DIGITS = 15;
+const POWERS_OF_TEN = Float64Array.from({ length: EXACT_DIGITS + 1 }, (_, n) => Number(`1e${n}`));
 
 function toUtf8(bytes: Uint8Array, field: string): Buffer {
   const plain = detectEncoding(bytes) === undefined && isUtf8(bytes);
@@ -20,7 +22,6 @@ export class Lines {
   number = 0;
   columns = 0;
   readonly #bytes: Buffer;
-  readonly #scanner: NumberScanner;
   readonly #field: string;
   readonly #starts = new Uint32Array(KEPT_COLUMNS);
   readonly #ends = new Uint32Array(KEPT_COLUMNS);
@@ -28,7 +29,6 @@ export class Lines {
 
   constructor(bytes: Uint8Array, field: string) {
     this.#bytes = toUtf8(bytes, field);
-    this.#scanner = new NumberScanner(this.#bytes, true);
     this.#field = field;
   }
 
@@ -83,19 +83,29 @@ export class Lines {
     return value;
   }
 
-  /** A column as a number bound for float32, which may be infinite, or else NaN. */
+  /** A column as a number, which may be infinite, or else NaN. `NumberScanner` reads more, slower. */
   real(column: number): number {
+    const bytes = this.#bytes;
     const end = this.#ends[column];
-    const scanner = this.#scanner;
-    // The scanner also takes words such as "true", which are no costs.
-    if (
-      isDigit(this.#bytes[end - 1]) &&
-      scanner.read(this.#starts[column]) &&
-      scanner.end === end
-    ) {
-      return scanner.value;
+    const negative = bytes[this.#starts[column]] === MINUS;
+    let value = 0;
+    let digits = 0;
+    let point = -1;
+    let at = this.#starts[column] + (negative ? 1 : 0);
+    for (; at < end && digits < EXACT_DIGITS; at++) {
+      const digit = bytes[at] - ZERO;
+      if (digit >= 0 && digit <= 9) {
+        value = 10 * value + digit;
+        digits++;
+      } else if (bytes[at] === POINT && point < 0) point = digits;
+      else break;
     }
-    return parseNumber(this.text(column)) ?? Number.NaN;
+    if (at === end && digits > 0) {
+      return (negative ? -value : value) / POWERS_OF_TEN[point < 0 ? 0 : digits - point];
+    }
+    const text = this.text(column);
+    if (DECIMAL.test(text)) return Number(text);
+    return /^\+?inf(inity)?$/i.test(text) ? Number.POSITIVE_INFINITY : Number.NaN;
   }
 
   /** `complaint` ends a sentence that starts with the line. */

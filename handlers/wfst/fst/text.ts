@@ -41,8 +41,9 @@ function survey(lines: Lines, field: string): Survey {
     if (columns < 3) continue;
     arcs++;
     if (columns === 5) transducerLine ||= lines.number;
+    const output = columns > 3 ? lines.whole(3) : -1;
     if (columns === 3) acceptorLine ||= lines.number;
-    else if (lines.whole(3) >= 0) ids += Math.sign(lines.whole(3));
+    else if (output >= 0) ids += Math.sign(output);
     else if (NUMBER_LIKE.test(lines.text(3))) acceptorLine ||= columns === 4 ? lines.number : 0;
     else if (!EPSILON.test(lines.text(3))) {
       wordLine ||= lines.number;
