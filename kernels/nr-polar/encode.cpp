@@ -136,6 +136,7 @@ class NrPolarEncoder final : public Kernel {
       const auto add = [&](size_t byte) {
         sum ^= rows[byte & 15] ^ rows[16 + byte / 16], rows += 32;
       };
+#pragma GCC unroll 4
       for (size_t byte = 0; byte < given; byte++) add(bits[byte]);
       if (rnti) add(rnti[0]), add(rnti[1]);
       store((inPlace ? sent : codeword) + at, sum);

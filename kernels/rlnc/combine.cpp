@@ -72,7 +72,7 @@ class Combiner final : public ItemKernel {
 };
 
 // Finds the first coefficient that GF(2) does not have.
-class BinaryChecker final : public ItemKernel {
+class BinaryChecker final : public Kernel {
  public:
   explicit BinaryChecker(const Settings& settings)
       : rows_(settings.integer("rows", 1, kMaxPackets)),
@@ -81,8 +81,8 @@ class BinaryChecker final : public ItemKernel {
 
   std::vector<Port> ports() const override { return {{"rows", rows_ * width_}, {"outside", 4}}; }
 
-  void runItems(std::span<const Item> items) const override {
-    for (const Item& item : items) store(item[1], firstOutside(item[0]));
+  void run(const Batch& batch) const override {
+    for (Group<1> item(batch); item.next();) store(item.at(1, 0), firstOutside(item.at(0, 0)));
   }
 
  private:
@@ -95,9 +95,10 @@ class BinaryChecker final : public ItemKernel {
     }
     const size_t last = header_ - sizeof(Piece);
     Piece seen{};
-    for (const uint8_t* row = rows; row < rows + rows_ * width_; row += width_) {
-      for (size_t at = 0; at < last; at += sizeof(Piece)) seen |= load<Piece>(row + at);
-      seen |= load<Piece>(row + last);
+    for (size_t at = 0; at < header_; at += sizeof(Piece)) {
+      const uint8_t* const column = rows + std::min(at, last);
+#pragma GCC unroll 4
+      for (size_t row = 0; row < rows_; row++) seen |= load<Piece>(column + row * width_);
     }
     U8 bytes{};
     store(&bytes, seen);
