@@ -41,14 +41,18 @@ class Demapper final : public ItemKernel {
 
   SOFTBIT_INLINE void demap(const Item& item, size_t at, int count) const {
     const int bits = constellation_.bits;
-    F32 pairs[2] = {}, llr[8] = {};
-    if (count == kProblems) {
-      std::memcpy(pairs, item[0] + 8 * at, sizeof pairs);
-    } else {
-      std::memcpy(pairs, item[0] + 8 * at, 8 * count);
+    const uint8_t* from = item[0] + 8 * at;
+    uint8_t padded[sizeof(C32)];
+    if (count < kProblems) {
+      std::memset(padded, 0, sizeof padded);
+      std::memcpy(padded, from, 8 * count);
+      from = padded;
     }
+    // At least four are scattered. Clearing all eight would take a slow string instruction.
+    F32 llr[8];
+    llr[0] = llr[1] = llr[2] = llr[3] = F32{};
     const F32 weight = sign_ / maximum(variances(item[1], at, count), splat<F32>(1e-37f));
-    constellation_.demap(splitParts(reinterpret_cast<const uint8_t*>(pairs)), weight, llr);
+    constellation_.demap(splitParts(from), weight, llr);
     for (int b = 0; b < bits; b++) llr[b] = clampFinite(llr[b], kMostLlr);
     uint8_t* const to = item[2] + 4 * at * bits;
     if (bits == 1 && count == kProblems) return store(to, llr[0]);
