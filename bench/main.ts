@@ -21,6 +21,7 @@ import { benchCommand } from "./service/command.ts";
 import { benchBulk, benchIntake, benchMemory, benchSmall } from "./service/http.ts";
 import { benchCapped, benchGrowth } from "./service/limits.ts";
 import { benchNeighbour, benchOverload } from "./service/overload.ts";
+import { benchPath } from "./service/path.ts";
 import { benchSoak } from "./service/soak.ts";
 import { benchStart } from "./service/start.ts";
 import { benchFiles, benchWorstFiles } from "./speed/files.ts";
@@ -63,6 +64,7 @@ const SECTIONS: Record<string, Bench> = {
   "gmm-fit-errors": benchGmmFitErrors,
   files: benchFiles,
   "worst-files": benchWorstFiles,
+  path: benchPath,
   batching: benchBatching,
   overload: benchOverload,
   neighbour: benchNeighbour,

@@ -4,6 +4,8 @@ import { connect } from "node:net";
 export interface Load {
   readonly path: string;
   readonly body: ArrayBufferView;
+  /** Of the body. By default it is raw. */
+  readonly type?: string;
   readonly clients: number;
   /** No request starts after this time, nor after this many have. */
   readonly milliseconds: number;
@@ -18,7 +20,7 @@ export async function runLoad(
   load: Load,
 ): Promise<{ requests: number; microseconds: number }> {
   const { buffer, byteOffset, byteLength } = load.body;
-  const headers = `Host: localhost\r\nContent-Type: application/octet-stream\r\nContent-Length: ${byteLength}`;
+  const headers = `Host: localhost\r\nContent-Type: ${load.type ?? "application/octet-stream"}\r\nContent-Length: ${byteLength}`;
   const request = Buffer.concat([
     Buffer.from(`POST ${load.path} HTTP/1.1\r\n${headers}\r\n\r\n`),
     Buffer.from(buffer, byteOffset, byteLength),
