@@ -36,8 +36,8 @@ file(GLOB families CONFIGURE_DEPENDS kernels/*.cpp kernels/*/*.cpp)
 list(REMOVE_ITEM families ${runtime})
 
 # GCC 12 fuses complex products that it vectorises, whatever -ffp-contract says. The demodulator's
-# feedback loops must round alike everywhere.
-file(GLOB unfused CONFIGURE_DEPENDS kernels/demodulate/*.cpp)
+# feedback loops and the DFT resampler's tables must round alike everywhere.
+file(GLOB unfused CONFIGURE_DEPENDS kernels/demodulate/*.cpp kernels/resample/midpoints.cpp)
 set_source_files_properties(${unfused} PROPERTIES COMPILE_OPTIONS -fno-tree-slp-vectorize)
 
 # Lowest first: where several objects hold one inline function of the standard library, the linker
