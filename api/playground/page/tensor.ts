@@ -1,5 +1,19 @@
 /** Arrays, as the page holds them. */
-import { isComplex, VIEWS } from "../../../kernels/arrays/ndarray.ts";
+
+const VIEWS = {
+  bool: Uint8Array,
+  int8: Int8Array,
+  uint8: Uint8Array,
+  int16: Int16Array,
+  uint16: Uint16Array,
+  int32: Int32Array,
+  uint32: Uint32Array,
+  int64: BigInt64Array,
+  float32: Float32Array,
+  float64: Float64Array,
+  complex64: Float32Array,
+  complex128: Float64Array,
+};
 
 export type Dtype = keyof typeof VIEWS;
 
@@ -22,16 +36,13 @@ export class Tensor {
   /** Without a shape it is flat. */
   static fromBytes(dtype: Dtype, shape: readonly number[] | undefined, bytes: ArrayBuffer): Tensor {
     const view = new VIEWS[dtype](bytes);
-    const values =
-      view instanceof BigInt64Array || view instanceof BigUint64Array
-        ? Float64Array.from(view, Number)
-        : view;
-    const length = values.length / (isComplex(dtype) ? 2 : 1);
+    const values = view instanceof BigInt64Array ? Float64Array.from(view, Number) : view;
+    const length = values.length / (dtype.startsWith("complex") ? 2 : 1);
     return new Tensor(dtype, shape ?? [length], values);
   }
 
   get isComplex(): boolean {
-    return isComplex(this.dtype);
+    return this.dtype.startsWith("complex");
   }
 
   get length(): number {
@@ -53,7 +64,7 @@ export class Tensor {
 
   bytes(): ArrayBuffer {
     const { dtype, values } = this;
-    if (dtype === "int64" || dtype === "uint64") return BigInt64Array.from(values, BigInt).buffer;
+    if (dtype === "int64") return BigInt64Array.from(values, BigInt).buffer;
     return new VIEWS[dtype](values).buffer;
   }
 }
