@@ -44,6 +44,10 @@ export class BufferPool {
     return Buffer.from(buffer);
   }
 
+  isLent({ buffer }: ArrayBufferView): boolean {
+    return this.#lent.has(buffer);
+  }
+
   /** Whether a view is all of its buffer, not counting what we added to reach a size class. */
   isWhole({ buffer, byteOffset, byteLength }: ArrayBufferView): boolean {
     return byteOffset === 0 && byteLength >= (this.#lent.get(buffer) ?? buffer.byteLength);

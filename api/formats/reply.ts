@@ -7,7 +7,7 @@ import { offload, ownBuffer } from "../../handlers/offload.ts";
 import { isLongText, isRecords, type TypedOutput } from "../../handlers/outputs.ts";
 import { stateString } from "../../handlers/state-text.ts";
 import { type NdArray, ndArray } from "../../kernels/arrays/ndarray.ts";
-import { POOLED_BYTES } from "../../kernels/buffers.ts";
+import { buffers, POOLED_BYTES } from "../../kernels/buffers.ts";
 import type { Body } from "../problem.ts";
 import { type JsonStyle, jsonSize, writeJson } from "./json-write.ts";
 import { writeMat } from "./mat-write.ts";
@@ -134,10 +134,10 @@ export function encodeReply(
       ? encodeInPlace(answer, format)
       : encodeBody(answer, format, style);
   }
-  // Arrays are copied, because some are kept for the next request or lie in its body.
-  const transfer = answer.outputs.flatMap(([, value]) =>
-    isLongText(value) ? ownBuffer(value.text) : [],
-  );
+  // An array that is not the pool's is copied, because it may be kept for the next request.
+  const texts = answer.outputs.flatMap(([, value]) => (isLongText(value) ? [value.text] : []));
+  const moved = [...texts, ...arraysOf(answer).filter((array) => buffers.isLent(array))];
+  const transfer = [...new Set(moved.flatMap(ownBuffer))];
   const options = { transfer, moveResult: true };
   return offload(import.meta.url, "encodeBody", [answer, format, style], options);
 }

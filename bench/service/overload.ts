@@ -9,6 +9,8 @@ import { curl, latencies, quantile, run, saved } from "./client.ts";
 const WIFI = `/v1/ldpc/decode?code=${WORKLOADS.wifi.code}`;
 const COMPACT = `${WIFI}&dtype=int8&packed=true&format=raw`;
 const OVERLOAD = 5;
+/** So that drift in the capacity seldom leaves the load under that. */
+const HEADROOM = 1.15;
 /** Where refusing costs as much as serving, no number offers that much. These are ten for each place. */
 const MOST_CLIENTS = 1280;
 
@@ -51,7 +53,7 @@ async function overloaded(server: Child, path: string, frames: number): Promise<
   const before = await peak();
   // wrk waits for each reply, so its rate is set by how many clients wait at the door.
   const limits = (await (await fetch(`${server.url}/v1/limits`)).json()) as Record<string, number>;
-  const waiting = Math.ceil((OVERLOAD * before * limits.maxWaitMs) / 1000);
+  const waiting = Math.ceil((HEADROOM * OVERLOAD * before * limits.maxWaitMs) / 1000);
   const clients = Math.min(limits.maxActiveRequests + waiting, MOST_CLIENTS);
   const load = wrk(url, files, clients, 20);
   const probe = { url: `${server.url}/health/ready`, pauseMs: 50, keepAlive: false };
