@@ -69,3 +69,10 @@ export const iterationsOutput: OutputSpec = {
 
 export const HARQ_STATE =
   "The `state` of this batch's previous transmission. Its LLRs are added to these, at the scales they came in.";
+
+export const harqStateOutput: OutputSpec = {
+  dtype: "state",
+  shape: [],
+  description: "The soft buffers, to send with the next transmission.",
+  optional: true,
+};

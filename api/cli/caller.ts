@@ -1,6 +1,8 @@
 /** From an operation's fields to a request, and from its reply to arrays. */
+
 import { randomUUID } from "node:crypto";
 import type { ReplyFormat } from "../../handlers/common-fields.ts";
+import { lengthOf } from "../../handlers/concat.ts";
 import { Budget } from "../../handlers/file-limits.ts";
 import type { Operation } from "../../handlers/operation.ts";
 import type { Dtype, NdArray } from "../../kernels/arrays/ndarray.ts";
@@ -50,7 +52,7 @@ function encode(operation: Operation, { values, files, accept }: Message): Outgo
     body = [...parts].flatMap(([name, chunks]) => [opening(name), ...chunks]);
     body = [...body, Buffer.from(`\r\n--${boundary}--\r\n`)];
   }
-  headers["content-length"] = `${body.reduce((sum, { length }) => sum + length, 0)}`;
+  headers["content-length"] = `${lengthOf(body)}`;
   return { path: `/v1/${operation.path}?${query}`, headers, body };
 }
 

@@ -1,5 +1,7 @@
 /** A reply as an uncompressed level 5 MAT-file. */
+
 import type { Answer } from "../../handlers/bound.ts";
+import { lengthOf } from "../../handlers/concat.ts";
 import type { RecordValue, Row } from "../../handlers/operation.ts";
 import { isLongText, isRecords } from "../../handlers/outputs.ts";
 import { toRowMajor } from "../../handlers/reorder.ts";
@@ -24,7 +26,7 @@ const HEADER = Buffer.from(
 );
 
 function element(type: number, pieces: Pieces): Pieces {
-  const length = pieces.reduce((sum, piece) => sum + piece.length, 0);
+  const length = lengthOf(pieces);
   return [bytesOf(Uint32Array.of(type, length)), ...pieces, PADDING.subarray(0, -length & 7)];
 }
 

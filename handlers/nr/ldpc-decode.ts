@@ -1,5 +1,11 @@
 import { blockCrc } from "../codes/block-crc.ts";
-import { HARQ_STATE, iterationsOutput, llrInput, okOutput } from "../decoder-fields.ts";
+import {
+  HARQ_STATE,
+  harqStateOutput,
+  iterationsOutput,
+  llrInput,
+  okOutput,
+} from "../decoder-fields.ts";
 import { DECODER_LIMITS, decoderOptions, decoderParameters } from "../ldpc/decoder-options.ts";
 import { defineOperation, type Operation } from "../operation.ts";
 import { STATE_LIMITS } from "../state.ts";
@@ -32,12 +38,7 @@ Repeated bits are added up, and filler bits are known zeros.`,
     bits: { dtype: "bits", shape: ["...", "k"], description: "The block, with its CRC." },
     ok: okOutput("the CRC holds, or without `crc` the parity checks do."),
     iterations: iterationsOutput,
-    state: {
-      dtype: "state",
-      shape: [],
-      description: "The soft buffers, to send with the next transmission.",
-      optional: true,
-    },
+    state: harqStateOutput,
   },
   example: {
     request: { ...CODE_BLOCK_EXAMPLE.parameters, llr: exampleLlr(CODE_BLOCK_EXAMPLE) },

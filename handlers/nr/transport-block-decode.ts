@@ -1,6 +1,6 @@
 import { LRUCache } from "lru-cache";
 import { joinPlan, type SplitPlan, splitPlan } from "../../kernels/nr/plan.ts";
-import { HARQ_STATE, llrInput, okOutput } from "../decoder-fields.ts";
+import { HARQ_STATE, harqStateOutput, llrInput, okOutput } from "../decoder-fields.ts";
 import { DECODER_LIMITS, decoderOptions, decoderParameters } from "../ldpc/decoder-options.ts";
 import { defineOperation, type Operation } from "../operation.ts";
 import { remembered } from "../prepared-cache.ts";
@@ -47,12 +47,7 @@ information. It descrambles if \`rnti\` and \`scramblingId\` are given, decodes 
       description: "The iterations that each code block got.",
     },
     ...derivedSizeOutputs(false),
-    state: {
-      dtype: "state",
-      shape: [],
-      description: "The soft buffers, to send with the next transmission.",
-      optional: true,
-    },
+    state: harqStateOutput,
   },
   example: {
     request: { ...TRANSPORT_BLOCK_EXAMPLE.parameters, llr: exampleLlr(TRANSPORT_BLOCK_EXAMPLE) },

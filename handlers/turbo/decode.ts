@@ -3,7 +3,13 @@ import { z } from "zod";
 import { circularBuffer } from "../../kernels/turbo/buffer.ts";
 import { type DecoderPlan, decoderPlan, MAX_SENT_BITS } from "../../kernels/turbo/plan.ts";
 import { blockCrc } from "../codes/block-crc.ts";
-import { HARQ_STATE, iterationsOutput, llrInput, okOutput } from "../decoder-fields.ts";
+import {
+  HARQ_STATE,
+  harqStateOutput,
+  iterationsOutput,
+  llrInput,
+  okOutput,
+} from "../decoder-fields.ts";
 import { refuseOverLimit } from "../errors.ts";
 import { defineOperation, type Operation } from "../operation.ts";
 import { remembered } from "../prepared-cache.ts";
@@ -45,12 +51,7 @@ filler bits are known zeros.`,
     bits: { dtype: "bits", shape: ["...", "k"], description: "The block, with its CRC." },
     ok: okOutput("the CRC holds, or without `crc` both constituent decoders agree on every bit."),
     iterations: iterationsOutput,
-    state: {
-      dtype: "state",
-      shape: [],
-      description: "The soft buffers, to send with the next transmission.",
-      optional: true,
-    },
+    state: harqStateOutput,
   },
   example: {
     request: { ...EXAMPLE.parameters, llr: EXAMPLE.llr },

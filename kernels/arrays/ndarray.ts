@@ -34,7 +34,7 @@ export interface NdArray {
 }
 
 /** The typed array that holds each dtype, or a complex one's parts. Its own dtype comes first. */
-export const VIEWS = {
+const VIEWS = {
   int8: Int8Array,
   uint8: Uint8Array,
   int16: Int16Array,
